@@ -1,0 +1,1 @@
+"""The `sanqi` command: parses, calls, prints."""

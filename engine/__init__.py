@@ -1,0 +1,1 @@
+"""Rules, search and clock. Knows no protocol, no net and no file."""

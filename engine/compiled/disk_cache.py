@@ -1,0 +1,104 @@
+"""Keeps compiled kernels on disk: never stale, safe to damage, and compiled once between engines.
+
+This is the only file that leans on numba's internals.
+"""
+
+import contextlib
+import functools
+import hashlib
+import inspect
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import filelock
+import numba
+from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
+
+from ...storage import cache_folder
+
+_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+# A holder that was suspended must not hold up everyone else for ever.
+_LOCK_SECONDS = 60
+
+
+def keep_on_disk(dispatcher: Any, helpers: list[Callable[..., Any]]) -> None:
+    """Cache a kernel under the hash of all its sources, those of the `helpers` it closes over too.
+
+    numba alone would notice changes to the kernel's own file only.
+    """
+    function = dispatcher.py_func
+    if helpers:
+        # Closures of one function would otherwise share a symbol name in the loaded code.
+        names = " ".join(f"{each.__module__}.{each.__qualname__}" for each in helpers)
+        function.__qualname__ = f"{function.__name__}_{_digest(names.encode())}"
+    files = frozenset(Path(inspect.getfile(each)) for each in (function, *helpers))
+    folder = cache_folder() / "kernels" / _digest_of_sources(files)
+    configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        dispatcher._cache = _ForgivingCache(function)
+    finally:
+        numba.config.CACHE_DIR = configured
+    dispatcher.compile = _one_at_a_time(dispatcher.compile, folder / f"{function.__name__}.lock")
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """Treats a damaged file as a miss, and a full disk as no reason to stop."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(signature, compiled)
+
+
+def _one_at_a_time(compile_or_load: Callable[[Any], Any], lock_file: Path) -> Callable[[Any], Any]:
+    def locked(signature: Any) -> Any:
+        with global_compiler_lock, contextlib.ExitStack() as held:
+            with contextlib.suppress(OSError):
+                held.enter_context(filelock.FileLock(lock_file, timeout=_LOCK_SECONDS))
+            return compile_or_load(signature)
+
+    return locked
+
+
+@functools.cache
+def _digest_of_sources(files: frozenset[Path]) -> str:
+    reached = set(files)
+    waiting = list(files)
+    while waiting:
+        found = _imported_by(waiting.pop()) - reached
+        reached |= found
+        waiting += found
+    toolchain = f"{numba.__version__} {numba.config.BOUNDSCHECK}"
+    return _digest(" ".join([toolchain, *map(_source, sorted(reached))]).encode())
+
+
+@functools.cache
+def _imported_by(file: Path) -> frozenset[Path]:
+    return frozenset(path for path in _possible_imports(file) if path.is_file())
+
+
+def _possible_imports(file: Path) -> Iterator[Path]:
+    for dots, module, names in _RELATIVE_IMPORT.findall(_source(file)):
+        base = file.parents[len(dots) - 1].joinpath(*module.split("."))
+        for target in (base, *(base / name for name in re.findall(r"\w+", names))):
+            yield target.with_name(f"{target.name}.py")
+            yield target / "__init__.py"
+
+
+@functools.cache
+def _source(file: Path) -> str:
+    return file.read_text(encoding="utf-8")
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]

@@ -1,0 +1,83 @@
+"""The contract that every game must keep, checked along random games."""
+
+import random
+
+from ...errors import SanqiError
+from ..leaves import DRAW, LOSS, ONGOING, REPEATED, WIN, LeafBatch
+from .game import Game, Position
+
+# Random play takes far longer than real play, but it must end.
+_LENGTH_FACTOR = 50
+_STEPPED_PLIES = 6
+
+
+class ConformanceError(SanqiError):
+    """A game broke its contract."""
+
+
+def check_game(game: Game, games: int = 20, seed: int = 0) -> int:
+    """Raise ConformanceError at the first fault; return the number of positions checked."""
+    chance, checked = random.Random(seed), 0
+    for _ in range(games):
+        line = [game.position()]
+        while True:
+            _check_position(line[-1])
+            _check_stepper(line[-_STEPPED_PLIES:][0], line[-1])
+            if line[-1].outcome != ONGOING:
+                break
+            ends = len(line) < _LENGTH_FACTOR * game.typical_plies
+            _require(ends, line[-1], "survey", "the game does not end")
+            line.append(_checked_move(line[-1], chance.choice(line[-1].legal_actions)))
+        checked += len(line)
+    return checked
+
+
+def _require(holds: bool, position: Position, method: str, fault: str) -> None:
+    if not holds:
+        moves = position.game.position(position.start).line_names(position.actions)
+        raise ConformanceError(f"{method}: {fault}, after the moves [{' '.join(moves)}]")
+
+
+def _check_position(position: Position) -> None:
+    game, actions = position.game, position.legal_actions
+    _require(position.turn in (0, 1), position, "turn", "a side is 0 or 1")
+    known = position.outcome in (LOSS, DRAW, WIN, ONGOING)
+    _require(known, position, "survey", f"{position.outcome} is no outcome")
+    can_go_on = position.outcome != ONGOING or len(actions) > 0
+    _require(can_go_on, position, "survey", "an unfinished game has no move")
+    _require(len(actions) <= game.max_actions, position, "max_actions", "there are more moves")
+    names = {position.move_name(action) for action in actions}
+    _require(len(names) == len(actions), position, "move_name", "two moves share a name")
+    reread = game.position(position.text)
+    same = (reread.text, reread.turn) == (position.text, position.turn)
+    _require(same, position, "read", f"{position.text!r} comes back as {reread.text!r}")
+
+
+def _checked_move(position: Position, action: int) -> Position:
+    name, text = position.move_name(action), position.text
+    _require(position.parse_move(name) == action, position, "parse_move", f"{name} is misread")
+    after = position.after(action)
+    untouched = position.text == text
+    untouched &= position.game.survey(position.state).actions == position.legal_actions
+    _require(untouched, position, "play", f"{name} changed the state before it")
+    return after
+
+
+def _check_stepper(root: Position, position: Position) -> None:
+    """The search must see the same game as Python does, and its shortcuts only legal moves."""
+    game, path = position.game, position.actions[len(root.actions) :]
+    if not path:
+        return
+    batch = LeafBatch(1, game.max_actions)
+    batch.size, batch.leaves["depth"], batch.paths[0, : len(path)] = 1, len(path), path
+    leaf = batch.leaves[0]
+    game.stepper([root.state], shortcuts=False).step(batch)
+    actions = tuple(batch.actions[0, : leaf["action_count"]].tolist())
+    outcome = ONGOING if leaf["outcome"] == REPEATED else leaf["outcome"]
+    agrees = (actions, leaf["turn"]) == (position.legal_actions, position.turn)
+    _require(agrees and outcome == position.outcome, position, "stepper", "it differs from survey")
+    game.stepper([root.state], shortcuts=True).step(batch)
+    if leaf["outcome"] == ONGOING:
+        kept = set(batch.actions[0, : leaf["action_count"]].tolist())
+        legal = bool(kept) and kept <= set(actions)
+        _require(legal, position, "stepper", "its shortcuts leave no move, or an illegal one")

@@ -1,0 +1,59 @@
+"""What a compiled game consists of: a record type and a few helpers over it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..compiled import Array, Record, helper
+
+NO_ACTION = -1
+
+
+@helper
+def no_score(state: Record) -> float:
+    return 0.0
+
+
+@helper
+def keep_all(state: Record, actions: Array, count: int) -> int:
+    return count
+
+
+@helper
+def never_solved(state: Record, actions: Array, count: int) -> int:
+    return 0
+
+
+@helper
+def no_preference(state: Record, seed: Array) -> int:
+    return NO_ACTION
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """Each function is a module-level `@helper`. Only `play` leaves the position changed."""
+
+    # Has the fields `turn` and `ply`, the choice of rules, and the history that rules and nets
+    # need. It is copied once per leaf.
+    state: np.dtype[Any]
+    max_actions: int
+    # (state, action)
+    play: Callable[[Record, int], None]
+    # (state, actions) -> count. Writes the legal actions, always in the same order.
+    list_actions: Callable[[Record, Array], int]
+    # (state, count of legal actions, depth) -> outcome for the side to move. `depth` is the number
+    # of plies below the search's root: a position that recurs within them may be called REPEATED.
+    judge: Callable[[Record, int, int], int]
+    # (state) -> hash of what a net's answer mainly depends on: board, turn, rules, repetitions.
+    key: Callable[[Record], np.uint64]
+    # (state) -> the margin for the side to move, asked of finished games only.
+    final_score: Callable[[Record], float] = no_score
+    # Shortcut. (state, actions, count) -> plies of a forced win for the side to move, or 0.
+    solve: Callable[[Record, Array, int], int] = never_solved
+    # Shortcut. (state, actions, count) -> new count, at least 1. Drops actions in place, but only
+    # those that are no better than one that stays: proofs rely on it.
+    narrow: Callable[[Record, Array, int], int] = keep_all
+    # (state, seed) -> a random action for a rollout. NO_ACTION asks for any legal one.
+    rollout_action: Callable[[Record, Array], int] = no_preference

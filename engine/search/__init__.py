@@ -1,0 +1,1 @@
+"""One batched tree search for every game, evaluator and recipe."""

@@ -1,0 +1,1 @@
+"""The ONNX contract, the runner, input encodings, foreign formats and shipped weights."""

@@ -1,0 +1,21 @@
+"""Input encodings. Each game has a module, or a folder, whose `ENCODINGS` lists its own.
+
+Names are per game: `compact` is its default, and `alphazero` the published one.
+"""
+
+import importlib
+
+from ...errors import NetError
+from .encoding import Encoding
+
+
+def encodings_of(game_name: str) -> dict[str, Encoding]:
+    module = importlib.import_module(f".{game_name}", __name__)
+    return {encoding.name: encoding for encoding in module.ENCODINGS}
+
+
+def find_encoding(game_name: str, name: str) -> Encoding:
+    known = encodings_of(game_name)
+    if name not in known:
+        raise NetError(f"unknown {game_name} encoding {name!r}: choose from {', '.join(known)}")
+    return known[name]

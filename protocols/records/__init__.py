@@ -1,0 +1,1 @@
+"""Game records, read and written."""

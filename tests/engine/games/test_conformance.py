@@ -1,0 +1,22 @@
+from dataclasses import dataclass
+
+import pytest
+
+from sanqi.engine.games import GAME_NAMES, create_game
+from sanqi.engine.games.conformance import ConformanceError, check_game
+from sanqi.engine.games.tictactoe.game import TicTacToe
+
+
+@pytest.mark.parametrize("name", GAME_NAMES)
+def test_every_game_keeps_the_contract(name):
+    assert check_game(create_game(name), games=4) > 20
+
+
+def test_a_fault_is_named_with_the_moves_that_lead_to_it():
+    @dataclass(frozen=True)
+    class Forgetful(TicTacToe):
+        def read(self, text):
+            return super().read(self.start_text)
+
+    with pytest.raises(ConformanceError, match=r"read: .* after the moves \[[abc][123]\]"):
+        check_game(Forgetful())

@@ -1,0 +1,1 @@
+"""Self-play, replay, models, learner, recipes, export, arena and report."""
