@@ -31,7 +31,9 @@ def kernel(function: _Function) -> _Function:
     A kernel may be a closure over helpers, which is how one loop serves every game.
     """
     cells = [cell.cell_contents for cell in function.__closure__ or ()]
-    helpers = [content for content in cells if inspect.isfunction(content)]
+    helpers: list[Callable[..., Any]] = [
+        content for content in cells if inspect.isfunction(content)
+    ]
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     keep_on_disk(dispatcher, helpers)
     return cast(_Function, dispatcher)

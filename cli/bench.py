@@ -1,0 +1,47 @@
+"""`sanqi bench`."""
+
+import argparse
+import json
+import sys
+
+from ..engine.games import GAME_NAMES, create_game
+from ..protocols.assembly import assemble
+from ..protocols.benchmark import bare_rate, search_speed
+from ..protocols.settings import UNIFORM, Settings
+from .flags import add_game_options, add_setting_flags, game_options_from, settings_from
+
+_FLAGS = ("net", "threads", "hash", "provider", "precision", "batch_size")
+_VISITS_WITH_NET, _VISITS_WITHOUT = 3_000, 50_000
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("game", choices=GAME_NAMES)
+    add_game_options(parser)
+    add_setting_flags(parser, Settings, (*_FLAGS, "visits"))
+    parser.add_argument("--json", action="store_true", help="end with a line of JSON")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings = settings_from(arguments, Settings(seed=1))
+    game = create_game(arguments.game, **game_options_from(arguments))
+    assembly = assemble(settings, game, lambda message: print(message, file=sys.stderr))
+    visits = settings.visits or (_VISITS_WITHOUT if settings.net == UNIFORM else _VISITS_WITH_NET)
+    speed, net = search_speed(assembly, game, visits), assembly.net
+    batch_size = assembly.engine.options.batch_size
+    bare = bare_rate(net, game, batch_size) if net else None
+    print(f"{game.name}, {assembly.description}, threads: {assembly.engine.options.threads}")
+    print(f"{speed.nodes} nodes in {speed.seconds:.2f} s: {speed.nodes_per_second:.0f} nodes/s")
+    if bare:
+        print(f"the net alone, on one thread at batch {batch_size}: {bare:.0f} evaluations/s")
+    print(f"signature {speed.signature}")
+    if arguments.json:
+        figures = {
+            "nodes_per_second": speed.nodes_per_second,
+            "provider": net.provider if net else "none",
+            "precision": net.precision if net else "none",
+            "bare_evaluations_per_second": bare,
+            "nodes": speed.nodes,
+            "signature": speed.signature,
+        }
+        print(json.dumps(figures))
+    return 0

@@ -1,0 +1,108 @@
+"""The engine: give it a position and limits, and it searches. All that a front end may do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..errors import SettingError
+from .evaluators.cache import CachedEvaluator
+from .games.game import Adviser, Game, Position
+from .leaves import Evaluator, LeafBatch
+from .limits import Control, Limits
+from .listener import SILENT, Listener
+from .pacing import Pacer
+from .report import Report
+from .search.constants import SearchConstants
+from .search.store import TreeStore
+from .search.tree import Tree
+from .thinking import Thinking, Workshop
+
+_MEGABYTE = 1 << 20
+_CACHE_SHARE = 1 / 8
+_WARM_UP_NODES = 8
+
+
+@dataclass(frozen=True)
+class EngineOptions:
+    threads: int = 1
+    hash_megabytes: int = 256  # the tree and the evaluation cache together
+    batch_size: int = 32
+    move_overhead: float = 0.02
+    cache: bool = True  # off for evaluators that answer at random
+    shortcuts: bool = True  # proofs, leaf solvers and the game's advisers
+
+
+class Engine:
+    """Searches positions of one game, one at a time, and reuses its tree along a game."""
+
+    def __init__(
+        self,
+        game: Game,
+        evaluator: Evaluator,
+        constants: SearchConstants | None = None,
+        options: EngineOptions | None = None,
+    ) -> None:
+        constants, self.options = constants or SearchConstants(), options or EngineOptions()
+        if constants.rule == "gumbel":
+            raise SettingError("Gumbel search needs a fixed budget, so it serves self-play only")
+        size = self.options.hash_megabytes * _MEGABYTE
+        cache_size = int(size * _CACHE_SHARE) if self.options.cache else 0
+        try:
+            store = TreeStore(
+                size - cache_size, game.max_actions, constants, self.options.shortcuts
+            )
+            self._cache = CachedEvaluator(evaluator, cache_size) if cache_size else None
+        except MemoryError as error:
+            raise SettingError(f"cannot get {size // _MEGABYTE} MB of memory for Hash") from error
+        batches = [
+            LeafBatch(self.options.batch_size, game.max_actions)
+            for _ in range(self.options.threads)
+        ]
+        self._workshop = Workshop(
+            Tree(store),
+            self._cache or evaluator,
+            batches,
+            Pacer(self.options.batch_size),
+            self.options.move_overhead,
+            self.options.shortcuts,
+        )
+        self._game = game
+        self._advisers = game.advisers() if self.options.shortcuts else ()
+
+    def search(
+        self,
+        position: Position,
+        limits: Limits | Control,
+        listener: Listener = SILENT,
+        advisers: Sequence[Adviser] | None = None,
+    ) -> Report:
+        """Search in the calling thread. Pass a `Control` to stop it from another.
+
+        `advisers` take the place of the game's own; the first to give advice is followed.
+        """
+        control = limits if isinstance(limits, Control) else Control(limits)
+        if advisers is None:
+            advisers = self.advisers(position.game)
+        try:
+            return Thinking(self._workshop, position, control, listener).run(advisers)
+        except BaseException:
+            self._workshop.tree.forget()  # leaves may still be in flight
+            raise
+
+    def advisers(self, game: Game) -> Sequence[Adviser]:
+        if game != self._game and self.options.shortcuts:
+            self._game, self._advisers = game, game.advisers()
+        return self._advisers
+
+    def new_game(self) -> None:
+        """Forget all earlier searches, so that the next is as in a new process."""
+        self._workshop.tree.forget()
+        if self._cache:
+            self._cache.clear()
+
+    def warm_up(self) -> None:
+        """Compile or load every kernel of a search, and time the evaluator."""
+        for _ in range(2):
+            self._workshop.pacer.seconds_per_leaf = 0.0
+            self.search(self._game.position(), Limits(nodes=_WARM_UP_NODES))
+            self._workshop.tree.compact()
+            self.new_game()

@@ -1,0 +1,50 @@
+"""What a search tells its caller. Every number is for the side to move at the root."""
+
+from dataclasses import dataclass
+
+from .leaves import ONGOING
+
+
+@dataclass(frozen=True)
+class Line:
+    """A root move and the play expected after it."""
+
+    actions: tuple[int, ...]
+    visits: int = 0
+    prior: float = 0.0
+    value: float = 0.0  # win less loss, in -1..1
+    draw: float = 0.0
+    lower_value: float = -1.0  # a lower confidence bound on `value`
+    score: float = 0.0  # the lead in points
+    moves_left: float = 0.0  # in plies
+    outcome: int = ONGOING  # LOSS, DRAW or WIN where that is certain
+    mate_plies: int | None = None  # the length of a proven win or loss
+
+    @property
+    def action(self) -> int:
+        return self.actions[0]
+
+    @property
+    def wdl(self) -> tuple[float, float, float]:
+        draw = min(max(self.draw, 0.0), 1 - abs(self.value))
+        return (1 + self.value - draw) / 2, draw, (1 - self.value - draw) / 2
+
+
+@dataclass(frozen=True)
+class Report:
+    lines: tuple[Line, ...]  # best first; none where there is no legal move
+    nodes: int = 0  # visits of the root, those kept from earlier searches included
+    new_nodes: int = 0
+    seconds: float = 0.0
+    depth: int = 1
+    deepest: int = 1
+    used_share: float = 0.0  # of the tree's memory
+    tablebase_hits: int = 0
+
+    @property
+    def best(self) -> Line | None:
+        return self.lines[0] if self.lines else None
+
+    @property
+    def nodes_per_second(self) -> float:
+        return self.new_nodes / max(self.seconds, 1e-4)

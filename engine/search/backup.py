@@ -1,0 +1,133 @@
+"""The last stage of a step: expand the leaves, and carry values and proofs up to the root."""
+
+import numpy as np
+
+from ..compiled import Array, Record, helper, kernel
+from ..leaves import DRAW, LOSS, ONGOING, WIN
+from .layout import (
+    NO_NODE,
+    is_proven,
+    lower_to_parent,
+    pack_prior,
+    raise_best_untried,
+    upper_to_parent,
+)
+
+
+@kernel
+def commit_leaves(
+    nodes: Array,
+    edges: Array,
+    tags: Array,
+    headers: Array,
+    roots: Array,
+    leaves: Array,
+    actions: Array,
+    priors: Array,
+) -> None:
+    header = headers[0]
+    for row in range(len(leaves)):
+        leaf = leaves[row]
+        index = int(np.int64(leaf.node))
+        node = nodes[index]
+        _describe(nodes, node, leaf)
+        if leaf.outcome == ONGOING:
+            _expand(edges, node, header, leaf, actions[row], priors[row])
+            tag = tags[node.first_edge + node.edge_count]
+            tag.length, tag.owner = node.edge_count, index
+        elif leaf.outcome < ONGOING:
+            node.lower = node.upper = leaf.outcome
+            node.value, node.draw, node.score = leaf.value, leaf.draw, leaf.score
+            node.moves_left = leaf.moves_left
+        back_up(nodes, edges, header, index, leaf.value, leaf.draw, leaf.moves_left, leaf.score)
+        header.pending -= 1
+        roots[leaf.tree].pending -= 1
+
+
+@helper
+def _describe(nodes: Array, node: Record, leaf: Record) -> None:
+    """The one place where a sign flips: when the side to move changes."""
+    node.turn, node.reward, node.first_value = leaf.turn, leaf.reward, leaf.value
+    same_side = node.parent == NO_NODE or nodes[node.parent].turn == leaf.turn
+    node.discount = leaf.discount if same_side else -leaf.discount
+
+
+@helper
+def _expand(
+    edges: Array, node: Record, header: Record, leaf: Record, actions: Array, priors: Array
+) -> None:
+    header.lowest_edge -= leaf.action_count + 1
+    node.first_edge, node.edge_count, node.tried = header.lowest_edge, leaf.action_count, 0
+    block = edges[header.lowest_edge :]
+    for offset in range(leaf.action_count):
+        edge = block[offset]
+        edge.action, edge.prior, edge.child = actions[offset], pack_prior(priors[offset]), NO_NODE
+    raise_best_untried(edges, node)
+
+
+@helper
+def back_up(
+    nodes: Array,
+    edges: Array,
+    header: Record,
+    index: int,
+    first_value: float,
+    first_draw: float,
+    first_moves_left: float,
+    first_score: float,
+) -> None:
+    """Add one visit from a node up to its root, and take its virtual loss away."""
+    value, draw = float(np.float64(first_value)), float(np.float64(first_draw))
+    moves_left, score = float(np.float64(first_moves_left)), float(np.float64(first_score))
+    # When a node is proven, its earlier visits were wrong by this much in all.
+    correction = 0.0
+    bounds_moved = False
+    while index != NO_NODE:
+        node = nodes[index]
+        if bounds_moved:
+            estimate = node.value
+            bounds_moved = tighten_bounds(nodes, edges, node)
+            if bounds_moved and is_proven(node):
+                correction = (node.value - estimate) * node.visits
+        elif node.edge_count == 0:
+            bounds_moved = header.proofs and is_proven(node) and node.visits == 0
+        node.visits += 1
+        node.in_flight -= 1
+        share = 1.0 / node.visits
+        if is_proven(node):
+            value, draw, moves_left, score = node.value, node.draw, node.moves_left, node.score
+        else:
+            node.value = node.value + (value + correction - node.value) * share
+            node.draw += (draw - node.draw) * share
+            node.moves_left += (moves_left - node.moves_left) * share
+            node.score += (score - node.score) * share
+        node.square += (value * value - node.square) * share
+        value = node.reward + node.discount * value
+        score, correction = node.discount * score, node.discount * correction
+        moves_left += 1
+        index = int(np.int64(node.parent))
+
+
+@helper
+def tighten_bounds(nodes: Array, edges: Array, node: Record) -> bool:
+    """Take a node's bounds from its children's, and say whether anything changed.
+
+    A proven win keeps the length of its shortest proof, and a loss that of its longest defence.
+    """
+    lower, upper = LOSS, WIN if node.tried < node.edge_count else LOSS
+    plies, score = -1.0, 0.0
+    for edge in range(node.first_edge, node.first_edge + node.tried):
+        child = nodes[edges[edge].child]
+        if child.excluded:
+            continue
+        secured, length = lower_to_parent(child), child.moves_left + 1.0
+        upper = max(upper, upper_to_parent(child))
+        better_length = length < plies if secured == WIN else length > plies
+        if secured > lower or (secured == lower and better_length):
+            lower, plies, score = secured, length, child.discount * child.score
+    changed = lower != node.lower or upper != node.upper
+    node.lower, node.upper = lower, upper
+    if lower == upper:
+        changed = changed or plies != node.moves_left
+        node.value, node.draw, node.moves_left, node.score = lower, lower == DRAW, plies, score
+    return bool(changed)

@@ -1,0 +1,99 @@
+"""Decides when one search has gone on for long enough."""
+
+import math
+
+import numpy as np
+
+from .clock import Budget, nodes_for, plan, should_stop
+from .games.game import Position
+from .leaves import LOSS, WIN
+from .limits import Control
+from .search.ranking import Moves
+
+MOST_VISITS = 2**31 - 2**20
+# A search for a mate that may not exist ends at the depth that it would need, plus this.
+_MATE_DEPTH_MARGIN = 22
+_REVIEWS_PER_MOVE, _LONGEST_REVIEW_GAP = 30, 0.02
+# A rival with this share of the top move's visits and a better value earns the search more time.
+_RIVAL_SHARE, _RIVAL_MARGIN = 0.25, 0.02
+
+
+class Stopper:
+    def __init__(self, position: Position, control: Control, overhead: float) -> None:
+        self._position, self._control, self._overhead = position, control, overhead
+        self._proven_at: int | None = None
+        self._adopt_limits()
+
+    def _adopt_limits(self) -> None:
+        self.limits = limits = self._control.limits
+        position = self._position
+        self.budget: Budget = plan(
+            limits, position.ply, position.game.typical_plies, self._overhead
+        )
+        self._next_review = 0.0
+        counts = [limits.nodes, None if limits.depth is None else nodes_for(limits.depth)]
+        if limits.mate_plies is not None and not limits.timed and counts == [None, None]:
+            counts.append(nodes_for(limits.mate_plies + _MATE_DEPTH_MARGIN))
+        self.most_visits = min(count for count in [*counts, MOST_VISITS] if count is not None)
+
+    def notice_new_limits(self) -> bool:
+        changed = self._control.limits is not self.limits
+        if changed:
+            self._adopt_limits()
+        return changed
+
+    @property
+    def repeatable(self) -> bool:
+        """Whether the search is one that time must not influence."""
+        return self.limits.bounded and not (self.limits.timed or self._control.held)
+
+    def seconds_left(self) -> float:
+        return self.budget.maximum - self._control.elapsed()
+
+    def seconds_to_forfeit(self) -> float:
+        """What is really left, with no margin."""
+        limits = self.limits
+        if self.budget.maximum == math.inf:
+            return math.inf
+        clock = math.inf if limits.time_left is None else limits.time_left + limits.byoyomi
+        return min(clock, limits.move_time or math.inf) - self._control.elapsed()
+
+    def review_is_due(self) -> bool:
+        """Reading the root costs as much as a few nodes, so a timed search spaces it out."""
+        if not self.limits.timed:
+            return True
+        elapsed = self._control.elapsed()
+        if elapsed < self._next_review:
+            return False
+        gap = min(self.budget.optimum / _REVIEWS_PER_MOVE, _LONGEST_REVIEW_GAP)
+        self._next_review = elapsed + gap
+        return True
+
+    def is_solved(self, moves: Moves, new_visits: int, advised_mate: int) -> bool:
+        allowed = ~moves.children["excluded"]
+        if (moves.lower == moves.upper)[allowed].all():
+            return True
+        wins = moves.children["moves_left"][allowed & (moves.lower == WIN)] + 1
+        plies = min([*wins.tolist(), advised_mate or math.inf])
+        if self.limits.mate_plies is not None:
+            return bool(plies <= self.limits.mate_plies)
+        if plies == math.inf:
+            return False
+        # The first proof found need not be the shortest: look for as long again.
+        self._proven_at = new_visits if self._proven_at is None else self._proven_at
+        return bool(plies == 1 or advised_mate or new_visits >= 2 * self._proven_at)
+
+    def cannot_change(self, moves: Moves, new_visits: int) -> bool:
+        """Whether the clock is better kept than spent."""
+        if not self.limits.timed:
+            return False
+        playable = ~moves.children["excluded"] & (moves.upper > LOSS)
+        if playable.sum() <= 1:
+            return True
+        visits, values = moves.visits[playable], moves.value[playable]
+        second, top = np.argsort(visits)[-2:]
+        rivals = (visits >= _RIVAL_SHARE * visits[top]) & (values > values[top] + _RIVAL_MARGIN)
+        searched = self._control.now() - self._control.started
+        rate = new_visits / searched if new_visits > 1 and searched > 0 else MOST_VISITS
+        lead, elapsed = int(visits[top] - visits[second]), self._control.elapsed()
+        return should_stop(self.budget, elapsed, rate, lead, settled=not rivals.any())

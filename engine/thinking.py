@@ -1,0 +1,205 @@
+"""One search from start to end: advice, the root, the threads and the reports."""
+
+import contextlib
+import itertools
+import math
+import threading
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from .clock import depth_of
+from .games.game import Advice, Adviser, Position
+from .leaves import Evaluator, LeafBatch
+from .limits import Control
+from .listener import Listener
+from .pacing import Pacer
+from .report import Line, Report
+from .search.ranking import Moves, root_lines
+from .search.tree import Tree
+from .stopping import Stopper
+
+# Shares of a move's time for tidying the tree and for advisers.
+_TIDYING_SHARE, _ADVICE_SHARE = 0.5, 0.1
+# Without a clock advisers are held to a count of their checks, so that the search repeats.
+_NODES_PER_ADVICE_CHECK, _LEAST_ADVICE_CHECKS, _MOST_ADVICE_CHECKS = 100, 3, 300
+_WAIT_FOR_THREADS, _WAIT_FOR_CLIENT = 0.0005, 0.02
+
+
+@dataclass(frozen=True)
+class Workshop:
+    """What an engine keeps from one search to the next."""
+
+    tree: Tree
+    evaluator: Evaluator
+    batches: Sequence[LeafBatch]  # one per thread
+    pacer: Pacer
+    move_overhead: float
+    shortcuts: bool
+
+
+class Thinking:
+    def __init__(
+        self, workshop: Workshop, position: Position, control: Control, listener: Listener
+    ) -> None:
+        self._workshop, self._tree, self._store = workshop, workshop.tree, workshop.tree.store
+        self._position, self._control, self._listener = position, control, listener
+        self._stopper = Stopper(position, control, workshop.move_overhead)
+        self._stepper = position.game.stepper([position.state], workshop.shortcuts)
+        self._only = tuple(set(control.limits.only) & set(position.legal_actions))
+        self._allowed = set(self._only or position.legal_actions)
+        self._advice: Advice | None = None
+        self._kept_visits = 0
+        self._failures: list[Exception] = []  # of the other threads
+        self._next_progress = control.now() + listener.interval
+        self._told_of_full_tree = False
+
+    def run(self, advisers: Sequence[Adviser]) -> Report:
+        report = self._search(advisers) if self._allowed else Report(())
+        if not self._control.held:
+            return report
+        self._listener.on_progress(report)
+        while self._control.held:
+            self._control.wait(_WAIT_FOR_CLIENT)
+        return report
+
+    def _search(self, advisers: Sequence[Adviser]) -> Report:
+        self._tree.move_to(self._position, _TIDYING_SHARE * self._stopper.seconds_left())
+        self._kept_visits = self._visits()
+        self._consult(advisers)
+        if not self._open_root():
+            actions = self._advice.actions if self._advice else sorted(self._allowed)
+            return Report((Line((actions[0],)),))
+        while True:
+            with self._other_threads():
+                done = self._grow()
+            if done or not self._free_memory():
+                return self._report()
+
+    def _visits(self) -> int:
+        return int(self._tree.root["visits"])
+
+    def _consult(self, advisers: Sequence[Adviser]) -> None:
+        stopper, checks = self._stopper, itertools.count()
+        most_checks = max(_LEAST_ADVICE_CHECKS, stopper.most_visits // _NODES_PER_ADVICE_CHECK)
+
+        def out_of_time() -> bool:
+            stopper.notice_new_limits()
+            if self._control.stopped:
+                return True
+            if stopper.budget.optimum < math.inf:
+                return self._control.elapsed() >= _ADVICE_SHARE * stopper.budget.optimum
+            return next(checks) >= min(most_checks, _MOST_ADVICE_CHECKS)
+
+        for adviser in advisers:
+            advice = adviser.advise(self._position, out_of_time)
+            if advice and (actions := self._allowed.intersection(advice.actions)):
+                whole = len(actions) == len(advice.actions)
+                self._advice = advice if whole else Advice(tuple(actions), advice.exclusive)
+                self._allowed = actions if advice.exclusive else self._allowed
+                return
+
+    def _open_root(self) -> bool:
+        """False if the clock cannot pay for even one evaluation."""
+        if self._visits() == 0:
+            if not self._workshop.pacer.can_afford_one(self._stopper.seconds_to_forfeit()):
+                self._workshop.pacer.doubt()
+                return False
+            self._step(self._workshop.batches[0])
+        self._tree.open_root(self._allowed)
+        if self._workshop.shortcuts:
+            self._tree.find_endings(self._stepper)
+        self._store.roots["budget"] = self._stopper.most_visits
+        return True
+
+    def _grow(self) -> bool:
+        """True when the search is done, False when the tree is full."""
+        batch = self._workshop.batches[0]
+        while not self._is_done():
+            if self._store.header["full"]:
+                return False
+            before = self._visits()
+            self._step(batch)
+            if self._visits() == before:
+                busy = self._store.header["pending"] > 0 or not self._control.held
+                self._control.wait(_WAIT_FOR_THREADS if busy else _WAIT_FOR_CLIENT)
+            if self._control.now() >= self._next_progress:
+                self._listener.on_progress(self._report())
+                self._next_progress = self._control.now() + self._listener.interval
+        return True
+
+    def _step(self, batch: LeafBatch) -> None:
+        pacer, stopper, began = self._workshop.pacer, self._stopper, self._control.now()
+        size = pacer.size(self._visits(), None if stopper.repeatable else stopper.seconds_left())
+        self._store.step(batch, size, self._stepper, self._workshop.evaluator)
+        pacer.observe(batch.size, self._control.now() - began)
+
+    @contextlib.contextmanager
+    def _other_threads(self) -> Iterator[None]:
+        finished = threading.Event()
+
+        def work(batch: LeafBatch) -> None:
+            try:
+                while not finished.is_set():
+                    self._step(batch)
+                    if batch.size == 0:
+                        finished.wait(_WAIT_FOR_THREADS)
+            except Exception as error:
+                self._failures.append(error)
+
+        others = self._workshop.batches[1:]
+        threads = [threading.Thread(target=work, args=(batch,), daemon=True) for batch in others]
+        for thread in threads:
+            thread.start()
+        try:
+            yield
+        finally:
+            finished.set()
+            for thread in threads:
+                thread.join()
+        if self._failures:
+            raise self._failures[0]
+
+    def _is_done(self) -> bool:
+        stopper = self._stopper
+        stopper.notice_new_limits()
+        self._store.roots["budget"] = stopper.most_visits
+        if self._control.stopped or self._failures:
+            return True
+        if self._control.held:
+            return False
+        if self._visits() >= stopper.most_visits:
+            return True
+        if not self._workshop.pacer.can_afford_one(stopper.seconds_left()):
+            return True
+        if not stopper.review_is_due():
+            return False
+        with self._store.lock:
+            moves = Moves(self._store, self._store.roots["node"][0])
+        new_visits = self._visits() - self._kept_visits
+        advised_mate = len(self._advice.mate) if self._advice else 0
+        solved = self._workshop.shortcuts and stopper.is_solved(moves, new_visits, advised_mate)
+        return solved or stopper.cannot_change(moves, new_visits)
+
+    def _free_memory(self) -> bool:
+        if not self._told_of_full_tree:
+            self._told_of_full_tree = True
+            self._listener.on_message(
+                "the tree is full, so its least visited lines are dropped: raise Hash to keep them"
+            )
+        return self._tree.make_room(_TIDYING_SHARE * self._stopper.seconds_left())
+
+    def _report(self) -> Report:
+        with self._store.lock:
+            lines = root_lines(
+                self._store, self._position, self._listener.lines, self._only, self._advice
+            )
+        return Report(
+            lines=lines,
+            nodes=self._visits(),
+            new_nodes=self._visits() - self._kept_visits,
+            seconds=self._control.now() - self._control.started,
+            depth=depth_of(self._visits()),
+            deepest=max(int(self._store.header["deepest"]), 1),
+            used_share=self._store.used_share,
+            tablebase_hits=self._advice.tablebase_hits if self._advice else 0,
+        )

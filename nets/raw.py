@@ -1,0 +1,56 @@
+"""What a net says of one position, without search."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engine.compiled import Array
+from ..engine.games.game import Position
+from ..engine.leaves import LeafBatch
+from ..errors import NetError
+from . import contract
+from .runner import Net, require_fit
+
+
+@dataclass(frozen=True)
+class RawOutput:
+    """For the side to move. What the net has no head for is None."""
+
+    policy: dict[int, float]  # by legal action, at temperature 1
+    value: float
+    wdl: tuple[float, ...] | None
+    moves_left: float | None
+    score: float | None
+    ownership: Array | None  # [height * width], by rows from the top left
+
+
+def evaluate_raw(net: Net, position: Position) -> RawOutput:
+    game = position.game
+    require_fit(net.info, game)
+    batch = LeafBatch(1, game.max_actions, max_depth=1)
+    batch.size = 1
+    game.stepper([position.state], shortcuts=False).step(batch)
+    inputs = net.encoding.allocate(game, 1)
+    net.encoding.encode(batch, np.arange(1), inputs)
+    answers = net.run(inputs.planes, inputs.features, net.outputs)
+    heads = {name: answer[0] for name, answer in zip(net.outputs, answers, strict=True)}
+    if not all(np.isfinite(answer).all() for answer in answers):
+        raise NetError("the net returned NaN or infinity")
+    if heads[contract.POLICY].shape != (net.encoding.policy_size(game),):
+        raise NetError(f"the net's policy does not fit the encoding {net.encoding.name}")
+    actions = position.legal_actions
+    logits = heads[contract.POLICY][inputs.indices[0, : len(actions)]].astype(np.float64)
+    weights = np.exp(logits - logits.max(initial=-np.inf))
+    wdl = tuple(heads[contract.WDL].tolist()) if contract.WDL in heads else None
+
+    def number(name: str) -> float | None:
+        return float(heads[name][0]) if name in heads else None
+
+    return RawOutput(
+        policy=dict(zip(actions, (weights / weights.sum()).tolist(), strict=True)),
+        value=wdl[0] - wdl[-1] if wdl else float(heads[contract.VALUE][0]),
+        wdl=wdl,
+        moves_left=number(contract.MOVES_LEFT),
+        score=number(contract.SCORE),
+        ownership=heads.get(contract.OWNERSHIP),
+    )

@@ -1,0 +1,72 @@
+"""Puts an engine together from settings."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..engine.engine import Engine, EngineOptions
+from ..engine.games.compiled_game import CompiledGame
+from ..engine.games.game import Game
+from ..engine.leaves import Evaluator
+from ..engine.search.constants import SearchConstants
+from ..errors import NetError
+from ..nets.evaluator import NetEvaluator
+from ..nets.runner import Net
+from .settings import UCT, UNIFORM, Settings
+
+_GPU_BATCH, _NO_NET_BATCH, _ROLLOUT_BATCH = 256, 128, 8
+# On a CPU a batch pays only until its activations outgrow the cache.
+_CPU_BATCH_POINTS, _LEAST_CPU_BATCH = 2048, 4
+# One batch runs on a GPU while the next is gathered.
+_LEAST_GPU_THREADS = 2
+
+
+@dataclass(frozen=True)
+class Assembly:
+    engine: Engine
+    net: Net | None
+    description: str  # what really runs, for the user
+
+
+def assemble(
+    settings: Settings, game: Game, report: Callable[[str], None] = lambda message: None
+) -> Assembly:
+    """A warmed-up engine for games of this name and board shape. Raises SanqiError."""
+    evaluator: Evaluator
+    net, threads, description = None, settings.threads, f"no net ({settings.net})"
+    if settings.net == UNIFORM:
+        from ..engine.evaluators.uniform import UniformEvaluator
+
+        constants, batch_size = SearchConstants().updated(settings.constants), _NO_NET_BATCH
+        evaluator = UniformEvaluator()
+    elif settings.net == UCT:
+        from ..engine.evaluators.rollouts import UCT_CONSTANTS, RolloutEvaluator
+
+        assert isinstance(game, CompiledGame)
+        constants, batch_size = UCT_CONSTANTS.updated(settings.constants), _ROLLOUT_BATCH
+        evaluator = RolloutEvaluator(game, settings.seed or None)
+    else:
+        from ..nets.loading import net_path, open_net
+
+        path = net_path(settings.net, game.name)
+        net = open_net(path, game, settings.provider, settings.precision, report)
+        constants = net.constants.updated(settings.constants)
+        evaluator = NetEvaluator(net, game, constants.policy_temperature)
+        description = f"net {path.name} on {net.provider} in {net.precision}"
+        height, width = game.board_shape
+        batch_size = max(_CPU_BATCH_POINTS // (height * width), _LEAST_CPU_BATCH)
+        if net.provider != "cpu":
+            threads, batch_size = max(threads, _LEAST_GPU_THREADS), _GPU_BATCH
+    options = EngineOptions(
+        threads=threads,
+        hash_megabytes=settings.hash,
+        batch_size=settings.batch_size or batch_size,
+        move_overhead=settings.move_overhead / 1000,
+        cache=net is not None,
+        shortcuts=settings.net != UCT,
+    )
+    engine = Engine(game, evaluator, constants, options)
+    try:
+        engine.warm_up()
+    except NetError as error:
+        raise NetError(f"cannot use the {description}: {error}") from error
+    return Assembly(engine, net, description)

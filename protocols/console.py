@@ -1,0 +1,129 @@
+"""The process's standard streams, kept for the protocol alone.
+
+Native libraries print to descriptors 1 and 2, and clients choke on either. So the real stdout is
+moved to a private descriptor, and both are pointed at the log, or at nothing.
+"""
+
+import contextlib
+import locale
+import os
+import queue
+import re
+import sys
+import threading
+import time
+from typing import NamedTuple, NoReturn
+
+from ..errors import SettingError
+
+MAX_LINE_BYTES = 1 << 20
+_STDIN, _STDOUT, _STDERR = 0, 1, 2
+_POLL_SECONDS = 0.002
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f]")
+
+
+class Received(NamedTuple):
+    text: str  # without its line end
+    time: float  # of its arrival, on the monotonic clock
+    too_long: bool = False  # then `text` is only its start
+
+
+class Console:
+    def __init__(self, log: str = "") -> None:
+        log_descriptor = _open_log(log)  # first, so that a failure can still reach stderr
+        self._output = os.dup(_STDOUT)
+        self._writing = threading.Lock()
+        self._logging = False
+        self._point_at(log_descriptor, bool(log))
+        self._lines: queue.SimpleQueue[Received | None] = queue.SimpleQueue()
+        self._latest: str | None = ""
+        threading.Thread(target=self._read, daemon=True).start()
+
+    def receive(self, timeout: float | None = None) -> Received | None:
+        """The next line; None at the end of input. Raises `queue.Empty` after the timeout."""
+        line = self._lines.get(timeout=timeout)
+        if line is None:
+            self._lines.put(None)
+        return line
+
+    def is_ending(self, last_word: str) -> bool:
+        """Whether the client has already sent its last word, or gone: no time for long waits."""
+        return self._latest is None or self._latest.strip() == last_word
+
+    def send(self, text: str) -> None:
+        """Write one or more lines at once, in ASCII. Any thread may call it."""
+        data = (_CONTROL_CHARACTERS.sub(" ", text) + "\n").encode("ascii", "backslashreplace")
+        with self._writing:
+            try:
+                while data:
+                    data = data[os.write(self._output, data) :]
+            except OSError:
+                self.exit()  # the client has gone
+        self.log(f"> {text}")
+
+    def log(self, text: str) -> None:
+        if self._logging:
+            line = f"{time.strftime('%H:%M:%S')}.{int(time.time() % 1 * 1000):03} {text}\n"
+            with contextlib.suppress(OSError):
+                os.write(_STDERR, line.encode(errors="backslashreplace"))
+
+    def set_log(self, log: str) -> None:
+        self._point_at(_open_log(log), bool(log))
+
+    def exit(self) -> NoReturn:
+        """End at once: a thread that is compiling cannot be asked to stop."""
+        os._exit(0)
+
+    def _point_at(self, descriptor: int, logging: bool) -> None:
+        os.dup2(descriptor, _STDOUT)
+        os.dup2(descriptor, _STDERR)
+        os.close(descriptor)
+        self._logging = logging
+
+    def _read(self) -> None:
+        partial = b""
+        while chunk := _read_some():
+            *lines, partial = (partial + chunk).split(b"\n")
+            partial = partial[: MAX_LINE_BYTES + 1]
+            for line in lines:
+                self._deliver(line)
+        if partial:
+            self._deliver(partial)
+        self._latest = None
+        self._lines.put(None)
+
+    def _deliver(self, line: bytes) -> None:
+        too_long = len(line) > MAX_LINE_BYTES
+        text = _decode(line[:80] if too_long else line).rstrip("\r")
+        self._latest = text
+        self._lines.put(Received(text, time.monotonic(), too_long))
+        self.log(f"< {text}")
+
+
+def _open_log(log: str) -> int:
+    try:
+        return os.open(log or os.devnull, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o644)
+    except (OSError, ValueError) as error:
+        raise SettingError(f"cannot write the log {log!r}: {error}") from error
+
+
+def _read_some() -> bytes:
+    if sys.platform == "win32":
+        import _winapi
+        import msvcrt
+
+        # A blocked read of a pipe stalls another thread's import of numpy, so wait for data first.
+        with contextlib.suppress(OSError):
+            while _winapi.PeekNamedPipe(msvcrt.get_osfhandle(_STDIN))[0] == 0:
+                time.sleep(_POLL_SECONDS)
+    try:
+        return os.read(_STDIN, 1 << 16)
+    except OSError:
+        return b""
+
+
+def _decode(line: bytes) -> str:
+    for encoding in ("utf-8-sig", locale.getencoding()):
+        with contextlib.suppress(UnicodeError, LookupError):
+            return line.decode(encoding)
+    return line.decode("latin-1")

@@ -1,0 +1,143 @@
+"""The one engine object that a protocol talks to.
+
+It loads in the background, searches on a thread of its own, and always ends a search with exactly
+one report, whatever fails. Importing it imports nothing heavy.
+"""
+
+import dataclasses
+import math
+import threading
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from ..engine.clock import plan
+from ..engine.limits import Control, Limits
+from .loader import Loader
+from .settings import Settings
+
+if TYPE_CHECKING:
+    from ..engine.games.game import Adviser, Position
+    from ..engine.listener import Listener
+    from ..engine.report import Report
+    from .assembly import Assembly
+
+# For a client that sets no limit at all.
+DEFAULT_MOVE_SECONDS = 3.0
+_POLL_SECONDS = 0.002
+# A compiling thread holds the interpreter for long stretches, so give up on it well in time.
+_SHARE_SPENT_WAITING = 0.7
+
+
+class Host:
+    def __init__(self, settings: Settings, report: Callable[[str], None]) -> None:
+        """`report` gets messages for the user, from any thread."""
+        self.settings = settings  # a change takes effect at the next `prepare` or search
+        self.loader = Loader(report)
+        self._control: Control | None = None
+        self._thread: threading.Thread | None = None
+        self._fresh_game = False
+
+    def prepare(self, game_name: str, size: int | None = None) -> None:
+        """Start loading in the background. Give the size if the game has that option."""
+        self.loader.order(self.settings, game_name, size)
+
+    def wait(self, seconds: float | None = None) -> "Assembly | None":
+        """The loaded engine and its net; None if they are not ready in time."""
+        return self.loader.wait(seconds)
+
+    def new_game(self) -> None:
+        self._fresh_game = True
+
+    @property
+    def searching(self) -> bool:
+        return self._thread is not None and self._thread.is_alive()
+
+    def start(
+        self,
+        position: "Position",
+        limits: Limits,
+        listener: "Listener",
+        on_finish: "Callable[[Report], None]",
+        advisers: "Callable[[Sequence[Adviser]], Sequence[Adviser]]" = lambda own: own,
+        started: float | None = None,
+    ) -> None:
+        """Search in the background, after stopping any earlier search.
+
+        `advisers` turns the game's own advisers into those to ask. `started` is when the clock
+        began to run, on the monotonic clock.
+        """
+        self.stop()
+        self.prepare(position.game.name, getattr(position.game, "size", None))
+        self._control = control = Control(self._capped(limits), started)
+        self._thread = threading.Thread(
+            target=lambda: on_finish(self._search(position, control, listener, advisers)),
+            daemon=True,
+        )
+        self._thread.start()
+
+    def resume(self, limits: Limits, started: float | None = None) -> None:
+        """Let the running search go on under other limits: a ponder hit."""
+        if self._control is not None:
+            self._control.resume(self._capped(limits), started)
+
+    def stop(self) -> None:
+        """End any search. It has been reported when this returns."""
+        if self._control is not None:
+            self._control.stop()
+        self.join()
+
+    def join(self, seconds: float | None = None) -> None:
+        if self._thread is not None:
+            self._thread.join(seconds)
+
+    def _capped(self, limits: Limits) -> Limits:
+        """The user's own limits hold beside the client's, except in analysis."""
+        if limits.infinite:
+            return limits
+        if visits := self.settings.visits:
+            limits = dataclasses.replace(limits, nodes=min(visits, limits.nodes or visits))
+        if seconds := self.settings.move_time or (0 if limits.bounded else DEFAULT_MOVE_SECONDS):
+            given = math.inf if limits.move_time is None else limits.move_time
+            limits = dataclasses.replace(limits, move_time=min(seconds, given))
+        return limits
+
+    def _search(
+        self,
+        position: "Position",
+        control: Control,
+        listener: "Listener",
+        advisers: "Callable[[Sequence[Adviser]], Sequence[Adviser]]",
+    ) -> "Report":
+        while (assembly := self._wait_within_clock(position, control)) is not None:
+            engine = assembly.engine
+            if self._fresh_game:
+                self._fresh_game = False
+                engine.new_game()
+            try:
+                asked = advisers(engine.advisers(position.game))
+                return engine.search(position, control, listener, asked)
+            except Exception as error:
+                self.loader.reject(assembly, error)
+        if position.legal_actions:
+            listener.on_message("the engine is not loaded yet, so this move is not searched")
+        while control.held:
+            control.wait(_POLL_SECONDS)
+        return _unsearched(position, control.limits)
+
+    def _wait_within_clock(self, position: "Position", control: Control) -> "Assembly | None":
+        overhead = self.settings.move_overhead / 1000
+        assembly = self.loader.wait(0)
+        while assembly is None and self.loader.busy and not control.stopped:
+            budget = plan(control.limits, position.ply, position.game.typical_plies, overhead)
+            if control.elapsed() >= _SHARE_SPENT_WAITING * budget.maximum:
+                break
+            assembly = self.loader.wait(_POLL_SECONDS)
+        return assembly or self.loader.wait(0)
+
+
+def _unsearched(position: "Position", limits: Limits) -> "Report":
+    from ..engine.report import Line, Report
+
+    actions = limits.only or position.legal_actions
+    # The middle of the list is the middle of the board, where moves are points.
+    return Report((Line((actions[len(actions) // 2],)),) if actions else ())

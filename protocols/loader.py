@@ -1,0 +1,122 @@
+"""Loads an engine in the background, and falls back until something can play."""
+
+import dataclasses
+import threading
+import traceback
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ..engine.games import create_game
+from ..errors import SanqiError
+from .settings import UNIFORM, Settings
+
+if TYPE_CHECKING:
+    from .assembly import Assembly
+
+# Settings that an engine is not built from, so changing them loads nothing.
+_PER_SEARCH = ("visits", "move_time", "log")
+_DEFAULTS = Settings()
+
+
+class _Order(NamedTuple):
+    settings: Settings
+    game_name: str
+    size: int | None
+
+
+class Loader:
+    def __init__(self, report: Callable[[str], None]) -> None:
+        self._report = report
+        self._changed = threading.Condition()
+        self._wanted: _Order | None = None
+        self._choices: list[Settings] = []  # what is left to try, the best first
+        self._version = 0
+        self._loaded = False
+        self._assembly: Assembly | None = None
+        self.problem: str | None = None  # why the engine is not the one that was asked for
+        threading.Thread(target=self._serve, daemon=True).start()
+
+    def order(self, settings: Settings, game_name: str, size: int | None = None) -> None:
+        """Start loading, unless this very engine is there or on its way."""
+        names = Settings.declarations().keys() - _PER_SEARCH
+        order = _Order(
+            Settings(**{name: getattr(settings, name) for name in names}), game_name, size
+        )
+        with self._changed:
+            if order != self._wanted:
+                self._wanted, self.problem = order, None
+                self._restart(_fallbacks(order.settings))
+
+    def forget(self) -> None:
+        """Make the next order load afresh: its file may have changed."""
+        with self._changed:
+            self._wanted = None
+
+    def reject(self, assembly: "Assembly", error: Exception) -> None:
+        """An engine failed in play: go on to the next choice."""
+        with self._changed:
+            if assembly is self._assembly:
+                self._note(error)
+                self._restart(self._choices[1:])
+
+    def wait(self, seconds: float | None) -> "Assembly | None":
+        """None if loading takes longer, or if nothing at all can be loaded."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._loaded, seconds)
+            return self._assembly
+
+    @property
+    def busy(self) -> bool:
+        return not self._loaded
+
+    def _restart(self, choices: list[Settings]) -> None:
+        self._choices, self._loaded, self._assembly = choices, not choices, None
+        self._version += 1
+        self._changed.notify_all()
+
+    def _serve(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._wanted is not None and not self._loaded)
+                order, settings, version = self._wanted, self._choices[0], self._version
+            assert order is not None
+            result = self._attempt(order, settings)
+            with self._changed:
+                if version != self._version:
+                    continue
+                if isinstance(result, Exception):
+                    self._note(result)
+                    self._restart(self._choices[1:])
+                else:
+                    self._report(result.description)
+                    self._assembly, self._loaded = result, True
+                    self._changed.notify_all()
+            del result  # or its memory would outlive the next order
+
+    def _attempt(self, order: _Order, settings: Settings) -> "Assembly | Exception":
+        try:
+            options: dict[str, Any] = {"size": order.size}
+            game = create_game(order.game_name, **options)
+            # The rules come first: with them a move can be played before the search is ready.
+            start = game.position()
+            start.after(start.legal_actions[0])
+            from .assembly import assemble
+
+            return assemble(settings, game, self._report)
+        except Exception as error:
+            return error
+
+    def _note(self, error: Exception) -> None:
+        if not isinstance(error, SanqiError):
+            traceback.print_exception(error)
+        message = str(error) if isinstance(error, SanqiError) else f"internal error: {error!r}"
+        if message != self.problem:
+            self._report(message)
+        self.problem = self.problem or message
+
+
+def _fallbacks(settings: Settings) -> list[Settings]:
+    on_cpu = dataclasses.replace(settings, provider="cpu")
+    shipped = dataclasses.replace(on_cpu, net="", precision=_DEFAULTS.precision)
+    bare = Settings(net=UNIFORM, move_overhead=settings.move_overhead, hash=min(settings.hash, 64))
+    return list(dict.fromkeys([settings, on_cpu, shipped, bare]))

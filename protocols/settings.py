@@ -1,0 +1,135 @@
+"""Every engine setting, declared once. Flags and the UCI and USI options are made from these.
+
+A protocol with settings of its own subclasses `Settings` beside its code.
+"""
+
+import dataclasses
+import difflib
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+from ..engine.search.constants import NUMBER_NAMES
+from ..errors import SettingError
+
+UNIFORM, UCT = "uniform", "uct"  # stand in for a net's file name
+AUTO = "auto"
+_TRUTHS = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """A setting has the type of its default. A default of None is a number that the net chooses."""
+
+    default: Any
+    label: str  # its name as a UCI option
+    help: str
+    least: float = 0
+    most: float = math.inf
+    choices: tuple[str, ...] = ()
+    is_path: bool = False
+
+    def parse(self, text: str) -> Any:
+        """Raises ValueError with what was expected."""
+        text = text.strip()
+        if isinstance(self.default, bool):
+            return _TRUTHS[self._one_of(text, tuple(_TRUTHS), "true or false")]
+        if self.choices:
+            return self._one_of(text, self.choices, f"one of {', '.join(self.choices)}")
+        if isinstance(self.default, str):
+            return text
+        if self.default is None and text.lower() in (AUTO, ""):
+            return None
+        whole = isinstance(self.default, int)
+        try:
+            number = int(text) if whole else float(text)
+        except ValueError:
+            number = math.nan
+        if not self.least <= number <= self.most or number == math.inf:
+            kind = "a whole number" if whole else "a number"
+            upper = f"to {self.most:g}" if self.most < math.inf else "up"
+            raise ValueError(f"{kind} from {self.least:g} {upper}")
+        return number
+
+    @staticmethod
+    def _one_of(text: str, choices: tuple[str, ...], expected: str) -> str:
+        for choice in choices:
+            if choice.lower() == text.lower():
+                return choice
+        raise ValueError(expected)
+
+
+def setting(default: Any, label: str, help: str, **bounds: Any) -> Any:
+    declaration = Declaration(default, label, help, **bounds)
+    return dataclasses.field(default=default, metadata={"declaration": declaration})
+
+
+@dataclass(frozen=True)
+class Settings:
+    net: str = setting(
+        "",
+        "WeightsFile",
+        "a net file of sanqi, lc0, KataGo, Leela Zero or dlshogi; empty for the shipped net, "
+        "`uniform` for none, `uct` for random rollouts",
+        is_path=True,
+    )
+    threads: int = setting(1, "Threads", "busy cores, the net's included", least=1, most=256)
+    hash: int = setting(256, "Hash", "megabytes for the tree and the cache", least=1, most=16384)
+    visits: int = setting(0, "Visits", "the most visits for a move; 0 for no limit", most=10**9)
+    move_time: float = setting(0.0, "MoveTime", "the most seconds for a move; 0 for no limit")
+    move_overhead: int = setting(
+        20, "Move Overhead", "milliseconds that each move loses on its way", most=60_000
+    )
+    provider: str = setting(
+        AUTO,
+        "Provider",
+        "where the net runs",
+        choices=(AUTO, "tensorrt", "cuda", "directml", "coreml", "cpu"),
+    )
+    precision: str = setting(
+        AUTO,
+        "Precision",
+        "the net's arithmetic; `auto` takes the fastest that is faithful",
+        choices=(AUTO, "fp32", "fp16", "int8"),
+    )
+    batch_size: int = setting(
+        0, "BatchSize", "the most positions in one call of the net; 0 to choose", most=4096
+    )
+    seed: int = setting(0, "Seed", "makes random choices repeat; 0 for a new seed", most=2**31 - 1)
+    log: str = setting("", "LogFile", "a file for the dialogue and all diagnostics", is_path=True)
+    cpuct: float | None = setting(None, "CPuct", "the weight of exploration", most=100)
+    cpuct_factor: float | None = setting(None, "CPuctFactor", "its growth with visits", most=100)
+    cpuct_base: float | None = setting(None, "CPuctBase", "the visits at which it grows", least=1)
+    fpu: float | None = setting(None, "FpuReduction", "distrust of unvisited moves", most=100)
+    root_fpu: float | None = setting(None, "RootFpuReduction", "the same at the root", most=100)
+    policy_temperature: float | None = setting(
+        None, "PolicyTemperature", "above 1 it flattens the priors", least=0.01, most=100
+    )
+
+    @classmethod
+    def declarations(cls) -> dict[str, Declaration]:
+        return {each.name: each.metadata["declaration"] for each in dataclasses.fields(cls)}
+
+    def with_text(self, name: str, text: str) -> Self:
+        """A copy with one setting read from text. Raises SettingError."""
+        declarations = self.declarations()
+        if name not in declarations:
+            raise SettingError(f"unknown setting {name!r}{suggestion(name, list(declarations))}")
+        try:
+            value = declarations[name].parse(text)
+        except ValueError as expected:
+            label = declarations[name].label
+            raise SettingError(f"{label} must be {expected}, not {text!r}") from None
+        return dataclasses.replace(self, **{name: value})
+
+    @property
+    def constants(self) -> dict[str, float]:
+        """The search constants that the user has overridden."""
+        chosen = {name: getattr(self, name, None) for name in NUMBER_NAMES}
+        return {name: value for name, value in chosen.items() if value is not None}
+
+
+def suggestion(given: str, known: list[str]) -> str:
+    by_lower = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(given.lower(), by_lower, n=1)
+    return f" (did you mean {by_lower[close[0]]}?)" if close else ""

@@ -1,0 +1,1 @@
+"""UCI and USI: one loop, and a small dialect for each."""

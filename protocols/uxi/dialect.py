@@ -1,0 +1,75 @@
+"""All that differs between UCI and USI."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
+
+from ...engine.limits import Limits
+from ..settings import Declaration, Settings, setting
+from .go import Go
+
+if TYPE_CHECKING:
+    from ...engine.games.game import Adviser, Game, Position
+    from ...engine.report import Line, Report
+
+
+@dataclass(frozen=True)
+class UxiSettings(Settings):
+    ponder: bool = setting(False, "Ponder", "lets the client ask for thinking on the other's time")
+    multipv: int = setting(1, "MultiPV", "how many lines to show", least=1, most=600)
+
+
+SettingsT = TypeVar("SettingsT", bound=UxiSettings)
+# Work in place of a search. It is given a test of whether `stop` has come, and returns its answer.
+Task = Callable[[Callable[[], bool]], str]
+
+
+class Dialect(ABC, Generic[SettingsT]):
+    """Importing a dialect must import nothing heavy: the handshake comes first."""
+
+    name: ClassVar[str]  # "uci" also gives `uciok` and `ucinewgame`
+    game_name: ClassVar[str]
+    position_word: ClassVar[str]  # "fen"
+    null_move: ClassVar[str]  # the answer where there is no move, or no position
+    path_type: ClassVar[str] = "string"
+    reports_tablebase_hits: ClassVar[bool] = False
+    # Commands that end any search and are otherwise without effect.
+    stop_words: ClassVar[tuple[str, ...]] = ("stop",)
+
+    def __init__(self, settings: SettingsT, tell: Callable[[str], None]) -> None:
+        self.settings = settings  # the loop keeps it current
+        self.tell = tell  # sends an `info string`
+
+    def option_name(self, declaration: Declaration) -> str:
+        """Names that differ from it in case and spaces only, or from the label, are understood."""
+        return declaration.label
+
+    @abstractmethod
+    def game(self) -> "Game":
+        """The game under the present settings."""
+
+    @abstractmethod
+    def limits(self, go: Go, position: "Position") -> Limits:
+        """The clock and mate limits of a `go`; the loop adds the rest."""
+
+    @abstractmethod
+    def score(self, line: "Line") -> str:
+        """What follows `score` in an info line."""
+
+    def best_move(self, position: "Position", report: "Report") -> str:
+        """What follows `bestmove`."""
+        if report.best is None:
+            return self.null_move
+        return " ponder ".join(position.line_names(report.best.actions[:2]))
+
+    def task(self, go: Go, position: "Position | None") -> Task | None:
+        """Other work that this `go` asks for, in place of a search and its `bestmove`."""
+        return None
+
+    def advisers(self, own: "Sequence[Adviser]", limits: Limits) -> "Sequence[Adviser]":
+        """Whom to ask before a search, given the game's own advisers."""
+        return own
+
+    def get_ready(self) -> None:
+        """Open the dialect's own files, at `isready` and before a search."""

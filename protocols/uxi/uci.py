@@ -1,0 +1,95 @@
+"""The UCI dialect: chess."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ...engine.games import create_game
+from ...engine.limits import Limits
+from ...errors import SanqiError
+from ..settings import setting
+from .dialect import Dialect, UxiSettings
+from .go import Go
+from .loop import run_loop
+
+if TYPE_CHECKING:
+    from ...engine.games.game import Adviser, Game, Position
+    from ...engine.report import Line
+
+# lc0's curve from value to centipawns, which chess players know how to read.
+_CENTIPAWN_SCALE, _CENTIPAWN_ANGLE = 90, 1.5637541897
+
+
+@dataclass(frozen=True)
+class UciSettings(UxiSettings):
+    chess960: bool = setting(False, "UCI_Chess960", "castling is written as king takes rook")
+    show_wdl: bool = setting(False, "UCI_ShowWDL", "show the chances of a win, a draw and a loss")
+    syzygy_path: str = setting("", "SyzygyPath", "folders of Syzygy tablebases", is_path=True)
+    own_book: bool = setting(False, "OwnBook", "play from the book while it has a move")
+    book_file: str = setting("", "BookFile", "a Polyglot opening book", is_path=True)
+
+
+class Uci(Dialect[UciSettings]):
+    name = "uci"
+    game_name = "chess"
+    position_word = "fen"
+    null_move = "0000"
+    reports_tablebase_hits = True
+
+    def __init__(self, settings: UciSettings, tell: Callable[[str], None]) -> None:
+        super().__init__(settings, tell)
+        self._opened = ("", "")  # the paths of the two advisers below
+        self._book: Adviser | None = None
+        self._tablebases: Adviser | None = None
+
+    def game(self) -> "Game":
+        return create_game("chess", chess960=self.settings.chess960)
+
+    def limits(self, go: Go, position: "Position") -> Limits:
+        side, mate = "wb"[position.turn], go.numbers.get("mate", 0)
+        return Limits(
+            time_left=go.seconds(f"{side}time"),
+            increment=max(go.seconds(f"{side}inc") or 0.0, 0.0),
+            moves_to_go=max(go.numbers.get("movestogo", 0), 0) or None,
+            mate_plies=2 * mate - 1 if mate > 0 else None,
+        )
+
+    def score(self, line: "Line") -> str:
+        text = f"cp {round(_CENTIPAWN_SCALE * math.tan(_CENTIPAWN_ANGLE * line.value))}"
+        if line.mate_plies is not None:
+            text = f"mate {line.outcome * ((line.mate_plies + 1) // 2)}"
+        if self.settings.show_wdl:
+            win, _, loss = (round(1000 * chance) for chance in line.wdl)
+            text += f" wdl {win} {max(1000 - win - loss, 0)} {min(loss, 1000 - win)}"
+        return text
+
+    def advisers(self, own: "Sequence[Adviser]", limits: Limits) -> "Sequence[Adviser]":
+        book = None if limits.infinite else self._book
+        return [adviser for adviser in (book, self._tablebases, *own) if adviser is not None]
+
+    def get_ready(self) -> None:
+        settings = self.settings
+        wanted = (settings.book_file if settings.own_book else "", settings.syzygy_path)
+        if wanted == self._opened:
+            return
+        from ..chess_files.book import BookAdviser
+        from ..chess_files.syzygy import SyzygyAdviser
+
+        book, tablebases = self._opened = wanted
+        self._book = self._open(book, lambda: BookAdviser(book, settings.seed or None))
+        self._tablebases = self._open(tablebases, lambda: SyzygyAdviser(tablebases))
+
+    def _open(self, path: str, create: "Callable[[], Adviser]") -> "Adviser | None":
+        try:
+            return create() if path else None
+        except SanqiError as error:
+            self.tell(str(error))
+            return None
+
+
+SETTINGS = UciSettings
+
+
+def serve(settings: UciSettings) -> None:
+    run_loop(Uci, settings)
