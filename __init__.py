@@ -1,3 +1,42 @@
-"""sanqi: a neural engine and trainer for chess, shogi, Go and Gomoku."""
+"""sanqi: a neural engine and trainer for chess, shogi, Go and Gomoku.
+
+The names in `__all__` are the public API. Everything else is internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .errors import (
+    MoveError,
+    NetError,
+    PositionError,
+    RecordError,
+    SanqiError,
+    SettingError,
+    TrainingError,
+)
+
+if TYPE_CHECKING:
+    from .protocols.python_api import Engine, Line
 
 __version__ = "0.1.0"
+__all__ = [
+    "Engine",
+    "Line",
+    "MoveError",
+    "NetError",
+    "PositionError",
+    "RecordError",
+    "SanqiError",
+    "SettingError",
+    "TrainingError",
+]
+
+# Imported on first use, since a protocol's handshake cannot wait for numpy.
+_LAZY = {"Engine": ".protocols.python_api", "Line": ".protocols.python_api"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_LAZY[name], __name__), name)

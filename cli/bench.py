@@ -5,12 +5,13 @@ import json
 import sys
 
 from ..engine.games import GAME_NAMES, create_game
+from ..nets.providers import PROVIDERS, why_absent
 from ..protocols.assembly import assemble
 from ..protocols.benchmark import bare_rate, search_speed
-from ..protocols.settings import UNIFORM, Settings
+from ..protocols.settings import AUTO, UNIFORM, Settings
 from .flags import add_game_options, add_setting_flags, game_options_from, settings_from
 
-_FLAGS = ("net", "threads", "hash", "provider", "precision", "batch_size")
+_FLAGS = ("net", "threads", "hash", "provider", "devices", "precision", "batch_size")
 _VISITS_WITH_NET, _VISITS_WITHOUT = 3_000, 50_000
 
 
@@ -33,6 +34,9 @@ def run(arguments: argparse.Namespace) -> int:
     print(f"{speed.nodes} nodes in {speed.seconds:.2f} s: {speed.nodes_per_second:.0f} nodes/s")
     if bare:
         print(f"the net alone, on one thread at batch {batch_size}: {bare:.0f} evaluations/s")
+    if net and net.provider == "cpu" and settings.provider == AUTO:
+        for provider in list(PROVIDERS)[:-1]:
+            print(f"not on {provider}: {why_absent(provider) or 'it failed, as said above'}")
     print(f"signature {speed.signature}")
     if arguments.json:
         figures = {

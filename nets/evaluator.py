@@ -36,7 +36,6 @@ class NetEvaluator:
         self._policy_size = net.encoding.policy_size(game)
         value = contract.WDL if contract.WDL in net.outputs else contract.VALUE
         self._heads = (contract.POLICY, value, contract.MOVES_LEFT, contract.SCORE)
-        self._asked = [head for head in self._heads if head in net.outputs]
         self._own = threading.local()
 
     def evaluate(self, batch: LeafBatch) -> None:
@@ -49,7 +48,8 @@ class NetEvaluator:
         planes, features, indices = (array[:count] for array in inputs)
         if self._symmetries is not None:
             planes, indices = turn_inputs(planes, indices, self._symmetries.integers(SYMMETRIES))
-        answers = dict(zip(self._asked, self.net.run(planes, features, self._asked), strict=True))
+        asked = self.net.search_heads
+        answers = dict(zip(asked, self.net.run(planes, features, asked), strict=True))
         self._check_shapes(answers, count)
         heads = [answers.get(head, _ABSENT) for head in self._heads]
         if not _decode(batch.leaves, batch.priors, rows, indices, self._sharpness, *heads):

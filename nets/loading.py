@@ -1,7 +1,7 @@
 """From what a user names to a running net: shipped or foreign, on a provider, at a precision."""
 
 import mmap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ..engine.games.game import Game
@@ -46,18 +46,18 @@ def open_net(
     provider: str = "auto",
     precision: str = "auto",
     report: Callable[[str], None] = lambda message: None,
+    devices: Sequence[int] = (0,),
 ) -> Net:
     def start(provider: str) -> Net:
         file, chosen = prepare(converted, info, game, precision, provider != "cpu", report)
-        return Net(file, provider, chosen)
+        return Net(file, provider, chosen, game.board_shape, devices)
 
     try:
         converted, info = resolve(path, report)
         require_fit(info, game)
-        net: Net = first_working(provider, start, report)
+        return first_working(provider, start, report)
     except NetError as error:
         raise NetError(f"cannot use the net {path}: {error}") from error
-    return net
 
 
 def _metadata(path: Path) -> dict[str, str]:

@@ -1,7 +1,5 @@
 """Runs one ONNX net that keeps the contract."""
 
-import contextlib
-import threading
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,43 +10,79 @@ from ..engine.search.constants import SearchConstants
 from ..errors import NetError, SettingError
 from . import contract
 from .contract import NetInfo
+from .devices import Device, DevicePool, Gpu
 from .encodings import find_encoding
+from .metadata import read_metadata, read_tensor_names
 from .providers import create_session
+
+# What a search asks for. A net need not have them all.
+SEARCH_HEADS = (contract.POLICY, contract.WDL, contract.VALUE, contract.MOVES_LEFT, contract.SCORE)
 
 
 class Net:
-    """A net, from a file or its bytes, loaded on one provider. Threads may share it."""
+    """A net, from a file or its bytes, loaded on one provider. Threads may share it.
 
-    def __init__(self, model: Path | bytes, provider: str = "cpu", precision: str = "fp32") -> None:
+    Given a `board_shape`, it runs on that shape alone, and faster. A GPU needs one.
+    """
+
+    def __init__(
+        self,
+        model: Path | bytes,
+        provider: str = "cpu",
+        precision: str = "fp32",
+        board_shape: tuple[int, int] | None = None,
+        devices: Sequence[int] = (0,),
+    ) -> None:
         self.provider, self.precision = provider, precision
         # From bytes, a model cannot pull in other files.
         content = model if isinstance(model, bytes) else model.read_bytes()
-        self._session = create_session(content, provider)
-        self._turn = threading.Lock() if provider == "directml" else contextlib.nullcontext()
-        self.info = NetInfo.from_metadata(self._session.get_modelmeta().custom_metadata_map)
+        self.info = NetInfo.from_metadata(read_metadata(content))
         if self.info.game not in GAME_NAMES:
             raise NetError(f"it is a net for the unknown game {self.info.game!r}")
         self.encoding = find_encoding(self.info.game, self.info.encoding)
-        self.outputs = tuple(output.name for output in self._session.get_outputs())
-        self._takes_features = len(self._session.get_inputs()) > 1
+        inputs, self.outputs = read_tensor_names(content)
+        self._takes_features = contract.FEATURES in inputs
         has_value = contract.WDL in self.outputs or contract.VALUE in self.outputs
         if contract.POLICY not in self.outputs or not has_value:
             raise NetError(f"it lacks a policy or a value: its outputs are {self.outputs}")
+        self.search_heads = [head for head in SEARCH_HEADS if head in self.outputs]
         try:
             self.constants = SearchConstants().updated(self.info.search)
         except SettingError as error:
             raise NetError(f"its search constants are wrong: {error}") from error
+        self.device = self._load(content, board_shape, devices)
+
+    def _load(
+        self, content: bytes, board_shape: tuple[int, int] | None, devices: Sequence[int]
+    ) -> Device:
+        axes = dict(
+            zip((contract.HEIGHT_AXIS, contract.WIDTH_AXIS), board_shape or (), strict=False)
+        )
+        if self.provider == "cpu":
+            session: Device = create_session(content, self.provider, axes)
+            return session
+        assert board_shape is not None
+        shapes: dict[str, tuple[int, ...]] = {contract.PLANES: (self.encoding.planes, *board_shape)}
+        if self._takes_features:
+            shapes[contract.FEATURES] = (self.encoding.features,)
+        half = self.precision == "fp16"
+        pool = DevicePool(
+            [Gpu(content, self.provider, each, half, axes, shapes) for each in devices]
+        )
+        try:
+            pool.warm_up(self.search_heads, shapes)
+        except Exception as error:
+            raise NetError(f"the net failed on {self.provider}: {error}") from error
+        return pool
 
     def run(self, planes: Array, features: Array, outputs: Sequence[str]) -> list[Array]:
         inputs = {contract.PLANES: planes}
         if self._takes_features:
             inputs[contract.FEATURES] = features
         try:
-            with self._turn:
-                results: list[Array] = self._session.run(outputs, inputs)
-        except Exception as error:  # its error types share no base
+            return self.device.run(outputs, inputs)
+        except Exception as error:  # ONNX Runtime's error types share no base
             raise NetError(f"the net failed on {self.provider}: {error}") from error
-        return results
 
 
 def require_fit(info: NetInfo, game: Game) -> None:

@@ -8,7 +8,7 @@ from ..engine.games.compiled_game import CompiledGame
 from ..engine.games.game import Game
 from ..engine.leaves import Evaluator
 from ..engine.search.constants import SearchConstants
-from ..errors import NetError
+from ..errors import NetError, SettingError
 from ..nets.evaluator import NetEvaluator
 from ..nets.runner import Net
 from .settings import UCT, UNIFORM, Settings
@@ -17,7 +17,7 @@ _GPU_BATCH, _NO_NET_BATCH, _ROLLOUT_BATCH = 256, 128, 8
 # On a CPU a batch pays only until its activations outgrow the cache.
 _CPU_BATCH_POINTS, _LEAST_CPU_BATCH = 2048, 4
 # One batch runs on a GPU while the next is gathered.
-_LEAST_GPU_THREADS = 2
+_THREADS_PER_GPU = 2
 
 
 @dataclass(frozen=True)
@@ -47,15 +47,15 @@ def assemble(
     else:
         from ..nets.loading import net_path, open_net
 
-        path = net_path(settings.net, game.name)
-        net = open_net(path, game, settings.provider, settings.precision, report)
+        path, devices = net_path(settings.net, game.name), _device_numbers(settings.devices)
+        net = open_net(path, game, settings.provider, settings.precision, report, devices)
         constants = net.constants.updated(settings.constants)
         evaluator = NetEvaluator(net, game, constants.policy_temperature)
         description = f"net {path.name} on {net.provider} in {net.precision}"
         height, width = game.board_shape
         batch_size = max(_CPU_BATCH_POINTS // (height * width), _LEAST_CPU_BATCH)
         if net.provider != "cpu":
-            threads, batch_size = max(threads, _LEAST_GPU_THREADS), _GPU_BATCH
+            threads, batch_size = max(threads, _THREADS_PER_GPU * len(devices)), _GPU_BATCH
     options = EngineOptions(
         threads=threads,
         hash_megabytes=settings.hash,
@@ -70,3 +70,10 @@ def assemble(
     except NetError as error:
         raise NetError(f"cannot use the {description}: {error}") from error
     return Assembly(engine, net, description)
+
+
+def _device_numbers(text: str) -> list[int]:
+    parts = text.replace(",", " ").split() or ["0"]
+    if not all(part.isdecimal() for part in parts):
+        raise SettingError(f"Devices must be numbers such as 0,1, not {text!r}")
+    return [int(part) for part in parts]

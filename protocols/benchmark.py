@@ -63,6 +63,6 @@ def bare_rate(net: Net, game: Game, batch_size: int) -> float:
     net.encoding.encode(batch, np.arange(batch_size), inputs)
     began, runs = time.perf_counter(), 0
     while (seconds := time.perf_counter() - began) < _BARE_SECONDS:
-        net.run(inputs.planes, inputs.features, net.outputs)
+        net.run(inputs.planes, inputs.features, net.search_heads)
         runs += 1
     return runs * batch_size / seconds

@@ -68,7 +68,7 @@ class Host:
         """
         self.stop()
         self.prepare(position.game.name, getattr(position.game, "size", None))
-        self._control = control = Control(self._capped(limits), started)
+        self._control = control = Control(capped(limits, self.settings), started)
         self._thread = threading.Thread(
             target=lambda: on_finish(self._search(position, control, listener, advisers)),
             daemon=True,
@@ -78,7 +78,7 @@ class Host:
     def resume(self, limits: Limits, started: float | None = None) -> None:
         """Let the running search go on under other limits: a ponder hit."""
         if self._control is not None:
-            self._control.resume(self._capped(limits), started)
+            self._control.resume(capped(limits, self.settings), started)
 
     def stop(self) -> None:
         """End any search. It has been reported when this returns."""
@@ -89,17 +89,6 @@ class Host:
     def join(self, seconds: float | None = None) -> None:
         if self._thread is not None:
             self._thread.join(seconds)
-
-    def _capped(self, limits: Limits) -> Limits:
-        """The user's own limits hold beside the client's, except in analysis."""
-        if limits.infinite:
-            return limits
-        if visits := self.settings.visits:
-            limits = dataclasses.replace(limits, nodes=min(visits, limits.nodes or visits))
-        if seconds := self.settings.move_time or (0 if limits.bounded else DEFAULT_MOVE_SECONDS):
-            given = math.inf if limits.move_time is None else limits.move_time
-            limits = dataclasses.replace(limits, move_time=min(seconds, given))
-        return limits
 
     def _search(
         self,
@@ -133,6 +122,18 @@ class Host:
                 break
             assembly = self.loader.wait(_POLL_SECONDS)
         return assembly or self.loader.wait(0)
+
+
+def capped(limits: Limits, settings: Settings) -> Limits:
+    """The user's own limits hold beside the client's, except in analysis."""
+    if limits.infinite:
+        return limits
+    if visits := settings.visits:
+        limits = dataclasses.replace(limits, nodes=min(visits, limits.nodes or visits))
+    if seconds := settings.move_time or (0 if limits.bounded else DEFAULT_MOVE_SECONDS):
+        given = math.inf if limits.move_time is None else limits.move_time
+        limits = dataclasses.replace(limits, move_time=min(seconds, given))
+    return limits
 
 
 def _unsearched(position: "Position", limits: Limits) -> "Report":

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..engine.games import create_game
 from ..errors import SanqiError
-from .settings import UNIFORM, Settings
+from .settings import AUTO, UNIFORM, Settings
 
 if TYPE_CHECKING:
     from .assembly import Assembly
@@ -57,7 +57,9 @@ class Loader:
         with self._changed:
             if assembly is self._assembly:
                 self._note(error)
-                self._restart(self._choices[1:])
+                self._restart(
+                    [*_on_later_providers(self._choices[0], assembly), *self._choices[1:]]
+                )
 
     def wait(self, seconds: float | None) -> "Assembly | None":
         """None if loading takes longer, or if nothing at all can be loaded."""
@@ -116,7 +118,18 @@ class Loader:
 
 
 def _fallbacks(settings: Settings) -> list[Settings]:
-    on_cpu = dataclasses.replace(settings, provider="cpu")
+    on_cpu = dataclasses.replace(settings, provider="cpu", devices=_DEFAULTS.devices)
     shipped = dataclasses.replace(on_cpu, net="", precision=_DEFAULTS.precision)
     bare = Settings(net=UNIFORM, move_overhead=settings.move_overhead, hash=min(settings.hash, 64))
     return list(dict.fromkeys([settings, on_cpu, shipped, bare]))
+
+
+def _on_later_providers(settings: Settings, failed: "Assembly") -> list[Settings]:
+    """The GPU providers that `auto` had not come to. The CPU is among the fallbacks already."""
+    if failed.net is None or settings.provider != AUTO:
+        return []
+    from ..nets.providers import candidates
+
+    providers = candidates(AUTO)
+    later = providers[providers.index(failed.net.provider) + 1 : -1]
+    return [dataclasses.replace(settings, provider=provider) for provider in later]

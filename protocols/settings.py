@@ -86,6 +86,7 @@ class Settings:
         "where the net runs",
         choices=(AUTO, "tensorrt", "cuda", "directml", "coreml", "cpu"),
     )
+    devices: str = setting("0", "Devices", "the numbers of the GPUs to use, as in 0,1")
     precision: str = setting(
         AUTO,
         "Precision",

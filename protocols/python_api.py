@@ -1,0 +1,73 @@
+"""The engine for Python programs: moves and positions are text, as in the game's protocol."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..engine.games import create_game
+from ..engine.limits import Limits
+from ..engine.listener import Listener
+from ..errors import SettingError
+from .assembly import assemble
+from .host import capped
+from .settings import Settings
+
+
+@dataclass(frozen=True)
+class Line:
+    """A move and the play expected after it. Numbers are for the side to move."""
+
+    moves: tuple[str, ...]
+    visits: int
+    value: float  # win less loss, in -1..1
+    wdl: tuple[float, float, float]
+    score: float  # the lead in points, where the net has such a head
+    mate: int | None  # plies to a proven win, negative for a loss
+
+    @property
+    def move(self) -> str:
+        return self.moves[0]
+
+
+class Engine:
+    """`options` are the game's, such as size and komi; `settings` are the command line's flags.
+
+    Searches of one game share their tree. Use an engine from one thread at a time.
+    """
+
+    def __init__(
+        self, game: str, *, options: Mapping[str, Any] | None = None, **settings: object
+    ) -> None:
+        self._settings = Settings()
+        for name, value in settings.items():
+            if value is not None:
+                self._settings = self._settings.with_text(name, str(value))
+        self._game = create_game(game, **(options or {}))
+        self._engine = assemble(self._settings, self._game).engine
+
+    def search(
+        self,
+        moves: Iterable[str] = (),
+        *,
+        start: str | None = None,
+        visits: int | None = None,
+        seconds: float | None = None,
+        lines: int = 1,
+    ) -> list[Line]:
+        """The best lines after `moves` from `start`, best first; none if there is no legal move."""
+        for name, number in {"visits": visits, "seconds": seconds, "lines": lines}.items():
+            if number is not None and not number > 0:
+                raise SettingError(f"{name} must be above 0, not {number!r}")
+        position = self._game.position(start, moves.split() if isinstance(moves, str) else moves)
+        limits = capped(Limits(nodes=visits, move_time=seconds), self._settings)
+        return [
+            Line(
+                moves=tuple(position.line_names(line.actions)),
+                visits=line.visits,
+                value=line.value,
+                wdl=line.wdl,
+                score=line.score,
+                mate=None if line.mate_plies is None else line.outcome * line.mate_plies,
+            )
+            for line in self._engine.search(position, limits, Listener(lines=lines)).lines
+        ]

@@ -1,0 +1,89 @@
+"""The GPU path, run on the CPU provider. Tests marked `gpu` run it where there is a real one."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from onnx import TensorProto, helper
+
+from sanqi.engine.games import create_game
+from sanqi.errors import NetError
+from sanqi.nets import contract, devices, providers
+from sanqi.nets.devices import BATCH_SIZES, DevicePool, Gpu
+from sanqi.nets.loading import net_path, open_net
+from sanqi.nets.raw import evaluate_raw
+
+SHAPES = {"planes": (3,)}
+
+
+def negating_model():
+    def tensor(name):
+        return helper.make_tensor_value_info(name, TensorProto.FLOAT, ["batch", 3])
+
+    node = helper.make_node("Neg", ["planes"], ["out"])
+    graph = helper.make_graph([node], "negate", [tensor("planes")], [tensor("out")])
+    opsets = [helper.make_opsetid("", contract.OPSET)]
+    model = helper.make_model(graph, opset_imports=opsets, ir_version=contract.IR_VERSION)
+    return model.SerializeToString()
+
+
+@pytest.mark.parametrize("fixed_shapes", [(), ("cpu",)])
+def test_batches_of_any_size_from_many_threads_get_their_own_answers(monkeypatch, fixed_shapes):
+    monkeypatch.setattr(devices, "_FIXED_SHAPES", fixed_shapes)
+    pool = DevicePool([Gpu(negating_model(), "cpu", 0, False, {}, SHAPES) for _ in range(2)])
+    batches = [np.random.default_rng(n).random((n, 3), np.float32) for n in range(1, 600, 3)]
+    with ThreadPoolExecutor(4) as threads:
+        answers = list(threads.map(lambda rows: pool.run(["out"], {"planes": rows})[0], batches))
+    assert all(np.array_equal(out, -rows) for out, rows in zip(answers, batches, strict=True))
+
+
+def test_devices_meet_only_sizes_that_were_warmed_up():
+    class Recorder:
+        def __init__(self):
+            self.sizes = []
+
+        def run(self, outputs, inputs):
+            self.sizes.append(len(inputs["planes"]))
+            return [inputs["planes"]]
+
+    first, second = Recorder(), Recorder()
+    pool = DevicePool([first, second])
+    pool.warm_up(["out"], SHAPES)
+    assert first.sizes == second.sizes == list(BATCH_SIZES)
+    pool.run(["out"], {"planes": np.zeros((256 + 33, 3), np.float32)})
+    assert first.sizes[len(BATCH_SIZES) :] == [256, 64]
+
+
+def test_each_net_has_its_own_tensorrt_engines_and_a_whole_profile():
+    shapes = {"planes": (112, 8, 8), "features": (4,)}
+    one, other = (
+        providers.provider_settings(model, "tensorrt", 1, True, shapes, (8, 256))
+        for model in (b"one", b"other")
+    )
+    assert list(one) == ["tensorrt", "cuda"]
+    assert one["tensorrt"]["trt_profile_min_shapes"] == "planes:8x112x8x8,features:8x4"
+    assert one["tensorrt"]["trt_engine_cache_path"] != other["tensorrt"]["trt_engine_cache_path"]
+
+
+def test_auto_reports_a_provider_that_fails_and_goes_on(monkeypatch):
+    def start(provider):
+        if provider != "cpu":
+            raise NetError(f"{provider} broke")
+        return provider
+
+    monkeypatch.setattr(providers, "candidates", lambda choice: ["tensorrt", "cuda", "cpu"])
+    messages = []
+    assert providers.first_working("auto", start, messages.append) == "cpu"
+    assert [message.split()[0] for message in messages] == ["tensorrt", "cuda"]
+
+
+@pytest.mark.gpu
+@pytest.mark.parametrize("provider", ["tensorrt", "cuda", "directml", "coreml"])
+def test_a_gpu_agrees_with_the_cpu(provider):
+    if reason := providers.why_absent(provider):
+        pytest.skip(reason)
+    game, path = create_game("chess"), net_path("", "chess")
+    on_gpu = evaluate_raw(open_net(path, game, provider), game.position())
+    on_cpu = evaluate_raw(open_net(path, game, "cpu", "fp32"), game.position())
+    assert on_gpu.value == pytest.approx(on_cpu.value, abs=0.02)
+    assert on_gpu.policy == pytest.approx(on_cpu.policy, abs=0.02)
