@@ -45,6 +45,7 @@ _TERMINATIONS = {
     ADJUDICATION: "adjudication",
     MOVE_LIMIT: "adjudication",
 }
+_NULL_MOVES = ("--", "Z0", "0000", "@@@@")
 _UNCLOSED = "("
 
 
@@ -106,15 +107,18 @@ def parse(parts: list[str]) -> Record:
     found = filter(None, map(_TAG.fullmatch, parts))
     tags = {tag[1].lower(): re.sub(r'\\(["\\])', r"\1", tag[2]).strip() for tag in found}
     board = _start(tags.get("variant", ""), tags.get("fen", ""))
-    start, moves = board.fen(), []
-    result = _RESULTS.get(tags.get("result", "").translate(_LOOK_ALIKES))
+    start = board.fen()
+    results = [tags.get("result", "").translate(_LOOK_ALIKES), parts[-1]]
+    result = next((_RESULTS[text] for text in results if _RESULTS.get(text) is not None), None)
+    moves, notes = [], []
     for word in parts:
-        if word in _RESULTS:
-            result = _RESULTS[word] if result is None else result
-        elif not word.startswith("[") and (san := word.strip(_ANNOTATIONS)) and not _is_aside(san):
-            moves.append(_play(board, san))
-        elif word == "--":
-            raise RecordError(f"move {board.fullmove_number} is a null move")
+        if word in _NULL_MOVES:
+            notes.append(
+                f"a game is read only up to its null move, in move {board.fullmove_number}"
+            )
+            break
+        if _is_move(word):
+            moves.append(_play(board, word.strip(_ANNOTATIONS)))
     termination = tags.get("termination", "").lower()
     endings = (ending for ending, text in _TERMINATIONS.items() if text == termination)
     return Record(
@@ -125,12 +129,14 @@ def parse(parts: list[str]) -> Record:
         result,
         ending=next(endings, BY_THE_RULES),
         players=(tags.get("white", ""), tags.get("black", "")),
+        notes=tuple(notes),
     )
 
 
-def _is_aside(word: str) -> bool:
-    """A move number without its dot, or the sign of a novelty."""
-    return word == "N" or (word.isdigit() and word != "0000")
+def _is_move(word: str) -> bool:
+    """Not a tag, a result, a judgement, a move number without its dot or the sign of a novelty."""
+    bare = word.strip(_ANNOTATIONS)
+    return not (word.startswith("[") or word in _RESULTS or bare in ("", "N") or bare.isdigit())
 
 
 def _start(variant: str, fen: str) -> chess.Board:
