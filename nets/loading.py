@@ -1,7 +1,8 @@
 """From what a user names to a running net: shipped or foreign, on a provider, at a precision."""
 
+import contextlib
 import mmap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from ..engine.games.game import Game
@@ -26,18 +27,16 @@ def net_path(name: str, game_name: str) -> Path:
     return path
 
 
-def resolve(path: Path, report: Callable[[str], None]) -> tuple[Path, NetInfo]:
+def describe_net(path: Path, report: Callable[[str], None]) -> tuple[Path, NetInfo]:
     """A net of any family as a file that keeps the contract, and what it says of itself."""
-    try:
-        metadata = _metadata(path)
+    with _naming(path):
+        converted, metadata = path, _metadata(path)
         if METADATA_KEY not in metadata:
             from .foreign import convert
 
-            path = convert(path, report)
-            metadata = _metadata(path)
-    except OSError as error:
-        raise NetError(f"{error.strerror or error}") from error
-    return path, NetInfo.from_metadata(metadata)
+            converted = convert(path, report)
+            metadata = _metadata(converted)
+        return converted, NetInfo.from_metadata(metadata)
 
 
 def open_net(
@@ -52,12 +51,19 @@ def open_net(
         file, chosen = prepare(converted, info, game, precision, provider != "cpu", report)
         return Net(file, provider, chosen, game.board_shape, devices)
 
-    try:
-        converted, info = resolve(path, report)
+    converted, info = describe_net(path, report)
+    with _naming(path):
         require_fit(info, game)
         return first_working(provider, start, report)
-    except NetError as error:
-        raise NetError(f"cannot use the net {path}: {error}") from error
+
+
+@contextlib.contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (NetError, OSError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise NetError(f"cannot use the net {path}: {cause}") from error
 
 
 def _metadata(path: Path) -> dict[str, str]:

@@ -4,16 +4,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..engine.engine import Engine, EngineOptions
+from ..engine.evaluators.rollouts import UCT_CONSTANTS, RolloutEvaluator
+from ..engine.evaluators.uniform import UniformEvaluator
 from ..engine.games.compiled_game import CompiledGame
 from ..engine.games.game import Game
 from ..engine.leaves import Evaluator
 from ..engine.search.constants import SearchConstants
 from ..errors import NetError, SettingError
+from ..nets.devices import BATCH_SIZES
 from ..nets.evaluator import NetEvaluator
 from ..nets.runner import Net
 from .settings import UCT, UNIFORM, Settings
 
-_GPU_BATCH, _NO_NET_BATCH, _ROLLOUT_BATCH = 256, 128, 8
+_NO_NET_BATCH, _ROLLOUT_BATCH = 128, 8
 # On a CPU a batch pays only until its activations outgrow the cache.
 _CPU_BATCH_POINTS, _LEAST_CPU_BATCH = 2048, 4
 # One batch runs on a GPU while the next is gathered.
@@ -32,17 +35,12 @@ def assemble(
 ) -> Assembly:
     """A warmed-up engine for games of this name and board shape. Raises SanqiError."""
     evaluator: Evaluator
-    net, threads, description = None, settings.threads, f"no net ({settings.net})"
+    net, description = None, f"no net ({settings.net})"
     if settings.net == UNIFORM:
-        from ..engine.evaluators.uniform import UniformEvaluator
-
-        constants, batch_size = SearchConstants().updated(settings.constants), _NO_NET_BATCH
-        evaluator = UniformEvaluator()
+        constants, evaluator = SearchConstants().updated(settings.constants), UniformEvaluator()
     elif settings.net == UCT:
-        from ..engine.evaluators.rollouts import UCT_CONSTANTS, RolloutEvaluator
-
         assert isinstance(game, CompiledGame)
-        constants, batch_size = UCT_CONSTANTS.updated(settings.constants), _ROLLOUT_BATCH
+        constants = UCT_CONSTANTS.updated(settings.constants)
         evaluator = RolloutEvaluator(game, settings.seed or None)
     else:
         from ..nets.loading import net_path, open_net
@@ -52,11 +50,24 @@ def assemble(
         constants = net.constants.updated(settings.constants)
         evaluator = NetEvaluator(net, game, constants.policy_temperature)
         description = f"net {path.name} on {net.provider} in {net.precision}"
-        height, width = game.board_shape
+    engine = Engine(game, evaluator, constants, engine_options(settings, game, net))
+    try:
+        engine.warm_up()
+    except NetError as error:
+        raise NetError(f"cannot use the {description}: {error}") from error
+    return Assembly(engine, net, description)
+
+
+def engine_options(settings: Settings, game: Game, net: Net | None) -> EngineOptions:
+    threads, (height, width) = settings.threads, game.board_shape
+    if net is None:
+        batch_size = _ROLLOUT_BATCH if settings.net == UCT else _NO_NET_BATCH
+    elif net.provider == "cpu":
         batch_size = max(_CPU_BATCH_POINTS // (height * width), _LEAST_CPU_BATCH)
-        if net.provider != "cpu":
-            threads, batch_size = max(threads, _THREADS_PER_GPU * len(devices)), _GPU_BATCH
-    options = EngineOptions(
+    else:
+        batch_size = BATCH_SIZES[-1]
+        threads = max(threads, _THREADS_PER_GPU * len(_device_numbers(settings.devices)))
+    return EngineOptions(
         threads=threads,
         hash_megabytes=settings.hash,
         batch_size=settings.batch_size or batch_size,
@@ -64,12 +75,6 @@ def assemble(
         cache=net is not None,
         shortcuts=settings.net != UCT,
     )
-    engine = Engine(game, evaluator, constants, options)
-    try:
-        engine.warm_up()
-    except NetError as error:
-        raise NetError(f"cannot use the {description}: {error}") from error
-    return Assembly(engine, net, description)
 
 
 def _device_numbers(text: str) -> list[int]:

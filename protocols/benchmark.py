@@ -10,6 +10,7 @@ import numpy as np
 from ..engine.games.game import Game, Position
 from ..engine.leaves import ONGOING, LeafBatch
 from ..engine.limits import Limits
+from ..nets.encodings.encoding import Inputs
 from ..nets.runner import Net
 from .assembly import Assembly
 
@@ -53,14 +54,19 @@ def search_speed(assembly: Assembly, game: Game, visits: int) -> Speed:
     return Speed(nodes, seconds, signature)
 
 
-def bare_rate(net: Net, game: Game, batch_size: int) -> float:
-    """Evaluations a second on one thread, with no search and no encoding."""
+def bench_inputs(net: Net, game: Game, batch_size: int) -> Inputs:
     positions = bench_positions(game)
     batch = LeafBatch(batch_size, game.max_actions)
     batch.size, batch.leaves["tree"] = batch_size, np.arange(batch_size) % len(positions)
     game.stepper([position.state for position in positions], shortcuts=False).step(batch)
     inputs = net.encoding.allocate(game, batch_size)
     net.encoding.encode(batch, np.arange(batch_size), inputs)
+    return inputs
+
+
+def bare_rate(net: Net, game: Game, batch_size: int) -> float:
+    """Evaluations a second on one thread, with no search and no encoding."""
+    inputs = bench_inputs(net, game, batch_size)
     began, runs = time.perf_counter(), 0
     while (seconds := time.perf_counter() - began) < _BARE_SECONDS:
         net.run(inputs.planes, inputs.features, net.search_heads)

@@ -1,0 +1,42 @@
+"""`sanqi warmup`."""
+
+import argparse
+import time
+
+from ..engine.games import create_game
+from ..nets.loading import describe_net, net_path
+from ..protocols.assembly import assemble
+from ..protocols.settings import UCT, UNIFORM, Settings
+from ..storage import cache_folder
+from .flags import add_setting_flags, settings_from
+
+# The sizes that are played. Kernels serve every size, but int8 is chosen for each.
+_USUAL_SIZES: dict[str, tuple[int | None, ...]] = {
+    "chess": (None,),
+    "shogi": (None,),
+    "go": (9, 13, 19),
+    "gomoku": (15, 20),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("games", nargs="*", metavar="GAME", help="default: all, or the net's game")
+    parser.add_argument("--size", type=int, metavar="N", help="default: the usual board sizes")
+    add_setting_flags(parser, Settings, ("net", "provider", "devices", "precision"))
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings, names, size = settings_from(arguments, Settings()), arguments.games, arguments.size
+    if settings.net not in ("", "default", UNIFORM, UCT):
+        _, info = describe_net(net_path(settings.net, ""), print)
+        names, size = names or [info.game], size or info.board_size
+    for name in names or _USUAL_SIZES:
+        usual = _USUAL_SIZES.get(name, (None,))
+        sized = usual != (None,)
+        for each in (size,) if size and sized else usual:
+            began, game = time.monotonic(), create_game(name, size=each)
+            description = assemble(settings, game, print).description
+            height, width = game.board_shape
+            print(f"{name} {height}x{width}: {description}, {time.monotonic() - began:.1f} s")
+    print(f"ready; the cache is {cache_folder()}")
+    return 0
