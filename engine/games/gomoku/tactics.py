@@ -1,0 +1,32 @@
+"""The shortcuts of the leaves, applied to the root: even one visit misses no win in reach."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...compiled import Array, kernel
+from ...leaves import ACTION, WIN
+from ..game import Advice, Position
+from .threats import LONGEST_WIN, keep_defences, win_by_fours
+
+# About a millisecond.
+_ROOT_BUDGET = 5000
+
+
+class Tactics:
+    def advise(self, position: Position, out_of_time: Callable[[], bool]) -> Advice | None:
+        actions, moves = np.array(position.legal_actions, ACTION), np.zeros(LONGEST_WIN, np.int64)
+        if len(actions) == 0:
+            return None
+        plies, kept = _examine(position.state.copy(), _ROOT_BUDGET, moves, actions)
+        if plies > 0:
+            win = tuple(moves[:plies].tolist())
+            return Advice(win[:1], exclusive=True, outcome=WIN, mate=win)
+        if kept < len(actions):
+            return Advice(tuple(actions[:kept].tolist()), exclusive=True)
+        return None
+
+
+@kernel
+def _examine(states: Array, budget: int, moves: Array, actions: Array) -> tuple[int, int]:
+    return win_by_fours(states[0], budget, moves), keep_defences(states[0], actions, len(actions))
