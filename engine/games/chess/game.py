@@ -1,0 +1,57 @@
+"""Positions are FEN, and moves are written as in UCI: `e2e4`, `a7a8q`, `e1g1`."""
+
+import functools
+from dataclasses import dataclass
+
+import chess
+
+from ....errors import MoveError
+from ..compiled_game import CompiledGame
+from ..game import State
+from .bitboards import KNIGHT, QUEEN, SIZE
+from .board import CASTLING, unpack
+from .fen import board_of, read_board, state_of
+from .rules import RULES
+
+_USUAL_CASTLING = {"e1h1": "e1g1", "e1a1": "e1c1", "e8h8": "e8g8", "e8a8": "e8c8"}
+
+
+@dataclass(frozen=True)
+class Chess(CompiledGame):
+    # Castling is written as the king taking its rook, and `KQkq` holds for a king on any file.
+    chess960: bool = False
+
+    name = "chess"
+    rules = RULES
+    board_shape = (SIZE, SIZE)
+    start_text = chess.STARTING_FEN
+    typical_plies = 140
+
+    def read(self, text: str) -> State:
+        return state_of(read_board(text, self.chess960))
+
+    def write(self, state: State) -> str:
+        board = board_of(state)
+        return board.fen(shredder=board.has_chess960_castling_rights())
+
+    def move_name(self, state: State, action: int) -> str:
+        return _names(action)[0 if self.chess960 else -1]
+
+    def parse_move(self, state: State, text: str) -> int:
+        """Either way to write castling is understood in either mode."""
+        name = text.lower()
+        for action in self.survey(state).actions:
+            if name in _names(action):
+                return action
+        raise MoveError(f"illegal move {text!r} in {self.write(state)}")
+
+
+@functools.cache
+def _names(action: int) -> tuple[str, ...]:
+    """The name in Chess960, then the one in ordinary chess if that differs."""
+    origin, target, kind = unpack(int(action))
+    promotion = chess.PAWN + kind if KNIGHT <= kind <= QUEEN else None
+    name = chess.Move(origin, target, promotion).uci()
+    if kind == CASTLING and name in _USUAL_CASTLING:
+        return name, _USUAL_CASTLING[name]
+    return (name,)

@@ -1,0 +1,98 @@
+"""How games end, and the search's shortcut: mate in one."""
+
+import numpy as np
+
+from ...compiled import Array, Record, helper, mix, scratch
+from ...leaves import DRAW, LOSS, ONGOING, REPEATED
+from ..rules import Rules
+from .bitboards import (
+    BISHOP,
+    BIT,
+    BLACK,
+    DARK_SQUARES,
+    KING,
+    KNIGHT,
+    ONE,
+    PAWN,
+    PIECE_TYPES,
+    QUEEN,
+    ROOK,
+    WHITE,
+    attacks,
+)
+from .board import (
+    FIFTY_MOVES,
+    PLAIN,
+    STATE,
+    king_safety,
+    moment,
+    play,
+    repetitions,
+    retract,
+    unpack,
+)
+from .moves import MAX_ACTIONS, list_actions
+
+# Positions whose fifty-move counters fall in one such span share an evaluation.
+_CLOCK_SPAN = 8
+
+
+@helper
+def _in_check(state: Record) -> bool:
+    _, checkers, _ = king_safety(state, state.turn)
+    return bool(checkers)
+
+
+@helper
+def _nobody_can_mate(state: Record) -> bool:
+    """A lone knight, or bishops all on one colour."""
+    pieces = state.pieces
+    if pieces[PAWN] | pieces[ROOK] | pieces[QUEEN]:
+        return False
+    minors = pieces[KNIGHT] | pieces[BISHOP]
+    if pieces[KNIGHT]:
+        return not minors & (minors - ONE)
+    return not minors & DARK_SQUARES or not minors & ~DARK_SQUARES
+
+
+@helper
+def judge(state: Record, count: int, depth: int) -> int:
+    if count == 0:
+        return LOSS if _in_check(state) else DRAW
+    now = moment(state, 0)
+    if now.clock >= FIFTY_MOVES or repetitions(state) >= 2 or _nobody_can_mate(state):
+        return DRAW
+    # Repeating the root, or a position before it, once is no draw: the other side may vary.
+    return REPEATED if 0 < now.cycle < depth else ONGOING
+
+
+@helper
+def key(state: Record) -> np.uint64:
+    now = moment(state, 0)
+    return mix(now.hash, now.clock // _CLOCK_SPAN << 2 | repetitions(state))
+
+
+@helper
+def mate_in_one(state: Record, actions: Array, count: int) -> int:
+    """1 if a move mates, else 0. Only moves that may give check are tried."""
+    them, occupied = 1 - state.turn, state.sides[WHITE] | state.sides[BLACK]
+    king, _, shields = king_safety(state, them)
+    checking, replies = scratch(PIECE_TYPES, np.uint64), scratch(MAX_ACTIONS, np.uint16)
+    for piece in range(KING):
+        checking[piece] = attacks(them, piece, king, occupied)
+    for index in range(count):
+        action = int(np.int64(actions[index]))
+        origin, target, kind = unpack(action)
+        may_check = kind != PLAIN or bool(shields & BIT[origin])
+        for piece in range(KING):
+            may_check |= bool(state.pieces[piece] >> origin & checking[piece] >> target & ONE)
+        if may_check:
+            play(state, action)
+            mates = list_actions(state, replies) == 0 and _in_check(state)
+            retract(state)
+            if mates:
+                return 1
+    return 0
+
+
+RULES = Rules(STATE, MAX_ACTIONS, play, list_actions, judge, key, solve=mate_in_one)
