@@ -1,0 +1,10 @@
+"""The Gomocup protocol, as Piskvork and c-gomoku-cli speak it."""
+
+from ..settings import Settings
+from .loop import Brain
+
+SETTINGS = Settings
+
+
+def serve(settings: Settings) -> None:
+    Brain(settings).run()

@@ -1,0 +1,88 @@
+"""Input for protocols that answer each command in turn, and must still notice a client in a hurry."""
+
+import math
+import queue
+import threading
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from .console import Console, Received
+
+if TYPE_CHECKING:
+    from ..engine.games.game import Adviser, Position
+    from ..engine.limits import Limits
+    from ..engine.listener import Listener
+    from ..engine.report import Report
+    from .host import Host
+
+# Input that ends this soon after the line before is a script, and is worked through to its end.
+_SCRIPT_SECONDS = 0.25
+# After a farewell the process ends by then, even if it is compiling.
+_FAREWELL_SECONDS = 0.8
+_POLL_SECONDS = 0.005
+
+
+class Inbox:
+    def __init__(
+        self, console: Console, is_farewell: Callable[[str], bool], interruption: str | None = None
+    ) -> None:
+        """The line `interruption` cuts short the commands that were sent before it."""
+        self._console, self._is_farewell, self._interruption = console, is_farewell, interruption
+        self._lines: queue.SimpleQueue[Received | None] = queue.SimpleQueue()
+        self._hurried_until = -math.inf
+        self._taken = Received("", time.monotonic())
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def take(self) -> Received | None:
+        """The next line; None at the end of input."""
+        line = self._lines.get()
+        self._taken = line or self._taken
+        return line
+
+    def has_more(self) -> bool:
+        return not self._lines.empty()
+
+    def is_hurried(self) -> bool:
+        """Whether the client wants the command in hand ended at once."""
+        return self._taken.time <= self._hurried_until
+
+    def _listen(self) -> None:
+        previous, is_over = math.inf, False
+        while not is_over:
+            line = self._console.receive()
+            arrival = time.monotonic() if line is None else line.time
+            is_over = line is None or self._is_farewell(line.text)
+            if is_over and arrival - previous > _SCRIPT_SECONDS:
+                self._hurried_until = math.inf
+                threading.Timer(_FAREWELL_SECONDS, self._console.exit).start()
+            elif line is not None and line.text.strip() == self._interruption:
+                self._hurried_until = arrival
+            self._lines.put(line)
+            previous = arrival
+        self._lines.put(None)
+
+
+def wait_for_engine(host: "Host", give_up: Callable[[], bool]) -> bool:
+    """Whether the engine was loaded before `give_up` turned true."""
+    while host.loader.busy and not give_up():
+        host.wait(_POLL_SECONDS)
+    return host.wait(0) is not None
+
+
+def search_until(
+    host: "Host",
+    stop: Callable[[], bool],
+    position: "Position",
+    limits: "Limits",
+    listener: "Listener",
+    advisers: "tuple[Adviser, ...]" = (),
+    started: float | None = None,
+) -> "Report":
+    """Search to the limits, or until `stop` turns true. `advisers` go before the game's own."""
+    reports: list[Report] = []
+    host.start(position, limits, listener, reports.append, lambda own: (*advisers, *own), started)
+    while host.searching and not stop():
+        host.join(_POLL_SECONDS)
+    host.stop()
+    return reports[0]
