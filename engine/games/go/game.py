@@ -1,0 +1,200 @@
+"""Go as Python sees it. Side 0 is Black, and moves are GTP vertices or `pass`.
+
+A position is `ROWS TURN KO HANDICAP BLACK'S_CAPTURES WHITE'S_CAPTURES`, as in
+`.x./xo./... w - 0 0 0`. Rows run from the top, and the fields after them may be left off.
+"""
+
+import functools
+import re
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....errors import MoveError, PositionError, SettingError
+from ...compiled import Array, kernel
+from ..compiled_game import CompiledGame
+from ..game import Position, State
+from .board import BLACK, BOARD, EMPTY, MAX_SIZE, MIN_SIZE, WHITE, cells_of_points, set_up
+from .rules import RULES
+from .ruleset import Ruleset
+from .scoring import count_game
+from .state import STATE
+
+PASS, HAND_OVER = "pass", "hand-over"
+_COLUMNS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
+_MARKS, _SIDES = ".xo", "bw"
+_POSITION = re.compile(r"([.xo/]+)(?: ([bw])(?: (-|\w+)((?: [0-9]{1,9}){0,3}))?)?")
+
+
+@dataclass(frozen=True)
+class Go(CompiledGame):
+    size: int = 19
+    komi: float = 7.5
+    ruleset: str = "chinese"  # whatever `Ruleset.parse` reads; kept in its one spelling
+
+    name = "go"
+    rules = RULES
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.size, int) or not MIN_SIZE <= self.size <= MAX_SIZE:
+            raise SettingError(f"size must be from {MIN_SIZE} to {MAX_SIZE}, not {self.size!r}")
+        if not isinstance(self.komi, int | float) or not abs(self.komi) <= sys.float_info.max:
+            raise SettingError(f"komi must be a number, not {self.komi!r}")
+        object.__setattr__(self, "komi", float(self.komi))
+        object.__setattr__(self, "ruleset", Ruleset.parse(str(self.ruleset)).text)
+
+    @functools.cached_property
+    def choices(self) -> Ruleset:
+        return Ruleset.parse(self.ruleset)
+
+    @functools.cached_property
+    def cells(self) -> Array:
+        """[size * size]: where each point lies in the arrays of a board."""
+        return cells_of_points(self.size)
+
+    @property
+    def board_shape(self) -> tuple[int, int]:
+        return self.size, self.size
+
+    @property
+    def pass_action(self) -> int:
+        return self.size * self.size
+
+    @property
+    def hand_over_action(self) -> int:
+        """Gives the turn away without being a move. It is never among the legal actions."""
+        return self.pass_action + 1
+
+    @property
+    def max_actions(self) -> int:
+        return self.pass_action + 1
+
+    @property
+    def typical_plies(self) -> int:
+        return 20 + self.size * self.size * 3 // 4
+
+    @property
+    def start_text(self) -> str:
+        return self._text(np.zeros(self.size * self.size, int), 0, "-", (0, 0, 0))
+
+    def setup_text(
+        self, stones: Iterable[tuple[int, str]], turn: int, handicap: int | None = None
+    ) -> str:
+        """A start from (side, vertex) pairs. Black stones alone are a handicap, unless told."""
+        colours = np.zeros(self.size * self.size, int)
+        for side, vertex in stones:
+            point = self.action_named(vertex)
+            if point >= self.pass_action or colours[point] != EMPTY:
+                raise PositionError(f"cannot set up a stone at {vertex!r}")
+            colours[point] = BLACK + side
+        if handicap is None:
+            handicap = 0 if WHITE in colours else int(np.count_nonzero(colours))
+        return self._text(colours, turn, "-", (handicap if handicap > 1 else 0, 0, 0))
+
+    def read(self, text: str) -> State:
+        fields = _POSITION.fullmatch(" ".join(text.split()))
+        rows = fields[1].split("/") if fields else []
+        if not fields or {len(rows), *map(len, rows)} != {self.size}:
+            raise PositionError(
+                f"bad position {text!r}: expected {self.size} rows of x, o and . joined by /,"
+                " then b or w"
+            )
+        colours = np.array([[_MARKS.index(mark) for mark in row] for row in rows])
+        handicap, by_black, by_white = [*map(int, (fields[4] or "").split()), 0, 0, 0][:3]
+        black, white = (colours == BLACK).sum() + by_white, (colours == WHITE).sum() + by_black
+        state, choices = np.zeros(1, STATE), self.choices
+        set_up(state["board"], colours)
+        state["was_taken"][0, self.cells] = colours.ravel() != EMPTY
+        state["turn"], state["ply"] = _SIDES.index(fields[2] or "b"), black + white
+        state["ko_rule"], state["scoring"], state["tax"] = choices.ko, choices.scoring, choices.tax
+        state["suicide"], state["friendly_pass"] = choices.suicide, choices.friendly_pass
+        state["komi"], state["handicap"] = self.komi + choices.handicap_bonus(handicap), handicap
+        state["captures"], state["surplus"] = (by_black, by_white), black - white
+        if fields[3] not in (None, "-"):
+            point = self._actions.get(fields[3].lower(), self.pass_action)
+            if point >= self.pass_action or colours.flat[point] != EMPTY:
+                raise PositionError(f"bad position {text!r}: the ko must be an empty point or -")
+            state["board"]["ko"] = self.cells[point]
+            state["was_taken"][0, self.cells[point]] = True
+        return state
+
+    def write(self, state: State) -> str:
+        kos = np.flatnonzero(self.cells == state["board"]["ko"][0])
+        ko = self._names[kos[0]] if len(kos) else "-"
+        counts = (state["handicap"][0], *self.captures(state))
+        return self._text(self.stones(state), self.turn(state), ko, counts)
+
+    def _text(self, colours: Array, turn: int, ko: str, counts: Iterable[int]) -> str:
+        rows = colours.reshape(self.board_shape).tolist()
+        board = "/".join("".join(_MARKS[colour] for colour in row) for row in rows)
+        return " ".join([board, _SIDES[turn], ko, *map(str, counts)])
+
+    def stones(self, state: State) -> Array:
+        """[size * size]: 0 where empty, 1 for Black and 2 for White."""
+        colours: Array = state["board"]["cells"][0, self.cells]
+        return colours
+
+    def captures(self, state: State) -> tuple[int, int]:
+        """The stones that Black has taken, and those that White has."""
+        by_black, by_white = state["captures"][0].tolist()
+        return by_black, by_white
+
+    def ownership(self, state: State) -> Array:
+        """[size * size]: 1 where the final count favours the side to move, -1 the other, else 0."""
+        area = np.empty(1, BOARD)
+        _write_area(state, area)
+        signs = np.array([0, 1, -1], np.float32) * (1 - 2 * self.turn(state))
+        owners: Array = signs[area["cells"][0, self.cells]]
+        return owners
+
+    @functools.cached_property
+    def _names(self) -> list[str]:
+        rows, columns = range(self.size, 0, -1), _COLUMNS[: self.size]
+        return [*(f"{column}{row}" for row in rows for column in columns), PASS, HAND_OVER]
+
+    @functools.cached_property
+    def _actions(self) -> dict[str, int]:
+        return {name.lower(): action for action, name in enumerate(self._names)}
+
+    def move_name(self, state: State, action: int) -> str:
+        return self._names[action]
+
+    def action_named(self, text: str) -> int:
+        """The action of a vertex or of `pass`, legal or not. Raises MoveError."""
+        action = self._actions.get(text.lower(), self.hand_over_action)
+        if action == self.hand_over_action:
+            raise MoveError(f"{text!r} is no point of a {self.size}x{self.size} board")
+        return action
+
+    def parse_move(self, state: State, text: str) -> int:
+        if text == HAND_OVER:
+            return self.hand_over_action
+        action = self.action_named(text)
+        if action not in self.survey(state).actions:
+            raise MoveError(f"illegal move {text!r} in {self.write(state)}")
+        return action
+
+    def with_turn(self, position: Position, side: int) -> Position:
+        return position if position.turn == side else position.after(self.hand_over_action)
+
+    def play_leniently(self, position: Position, side: int, text: str) -> Position:
+        """Take a move from a client or a record: out of turn, against ko, or a suicide.
+
+        Raises MoveError for an occupied point, and for a lone stone's suicide, which is no move.
+        """
+        action, before = self.action_named(text), self.with_turn(position, side)
+        if action == self.pass_action:
+            return before.after(action)
+        if self.stones(before.state)[action] != EMPTY:
+            raise MoveError(f"illegal move {text!r}: the point is occupied")
+        after = before.after(action)
+        if np.array_equal(self.stones(after.state), self.stones(before.state)):
+            raise MoveError(f"illegal move {text!r}: the stone would have no liberty")
+        return after
+
+
+@kernel
+def _write_area(states: Array, areas: Array) -> None:
+    count_game(states[0], areas[0])
