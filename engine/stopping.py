@@ -58,10 +58,10 @@ class Stopper:
         clock = math.inf if limits.time_left is None else limits.time_left + limits.byoyomi
         return min(clock, limits.move_time or math.inf) - self._control.elapsed()
 
-    def review_is_due(self) -> bool:
-        """Reading the root costs as much as a few nodes, so a timed search spaces it out."""
-        if not self.limits.timed:
-            return True
+    def review_is_due(self, proven: bool) -> bool:
+        """Reading the root's moves costs as much as a few nodes, so it is spaced out."""
+        if proven or not self.limits.timed:
+            return proven
         elapsed = self._control.elapsed()
         if elapsed < self._next_review:
             return False

@@ -171,12 +171,12 @@ class Thinking:
             return True
         if not self._workshop.pacer.can_afford_one(stopper.seconds_left()):
             return True
-        if not stopper.review_is_due():
+        root, advised_mate = self._tree.root, len(self._advice.mate) if self._advice else 0
+        if not stopper.review_is_due(proven=advised_mate > 0 or root["lower"] == root["upper"]):
             return False
         with self._store.lock:
             moves = Moves(self._store, self._store.roots["node"][0])
         new_visits = self._visits() - self._kept_visits
-        advised_mate = len(self._advice.mate) if self._advice else 0
         solved = self._workshop.shortcuts and stopper.is_solved(moves, new_visits, advised_mate)
         return solved or stopper.cannot_change(moves, new_visits)
 

@@ -4,7 +4,7 @@ import dataclasses
 import threading
 import traceback
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..engine.games import create_game
 from ..errors import SanqiError
@@ -97,8 +97,10 @@ class Loader:
 
     def _attempt(self, order: _Order, settings: Settings) -> "Assembly | Exception":
         try:
-            options: dict[str, Any] = {"size": order.size}
-            game = create_game(order.game_name, **options)
+            from .precompile import start_if_cold
+
+            start_if_cold()
+            game = create_game(order.game_name, size=order.size)
             # The rules come first: with them a move can be played before the search is ready.
             start = game.position()
             start.after(start.legal_actions[0])

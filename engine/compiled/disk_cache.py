@@ -1,10 +1,11 @@
 """Keeps compiled kernels on disk: never stale, safe to damage, and compiled once between engines.
 
-This is the only file that leans on numba's internals.
+This file and the decorators are all that leans on numba's internals.
 """
 
 import contextlib
 import functools
+import gc
 import hashlib
 import inspect
 import re
@@ -44,6 +45,10 @@ def keep_on_disk(dispatcher: Any, helpers: list[Callable[..., Any]]) -> None:
     dispatcher.compile = _one_at_a_time(dispatcher.compile, folder / f"{function.__name__}.lock")
 
 
+def is_on_disk(kernel: Any) -> bool:
+    return any(Path(kernel.stats.cache_path).glob(f"*{kernel.__name__}*.nbc"))
+
+
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """Treats a damaged file as a miss, and a full disk as no reason to stop."""
 
@@ -65,6 +70,9 @@ def _one_at_a_time(compile_or_load: Callable[[Any], Any], lock_file: Path) -> Ca
         with global_compiler_lock, contextlib.ExitStack() as held:
             with contextlib.suppress(OSError):
                 held.enter_context(filelock.FileLock(lock_file, timeout=_LOCK_SECONDS))
+            if gc.isenabled():  # the compiler makes so many objects that collecting slows it down
+                gc.disable()
+                held.callback(gc.enable)
             return compile_or_load(signature)
 
     return locked

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ..compiled import Array, kernel
-from ..leaves import LOSS, WIN
+from .backup import tighten_bounds
 from .layout import NO_NODE, add_node
 
 
 @kernel
 def add_missing_nodes(nodes: Array, edges: Array, headers: Array, roots: Array) -> None:
-    """Give each tree a root if it has none, and an expanded root all its children."""
+    """Give each tree a root if it has none, and an expanded root all its children and its bounds."""
     header = headers[0]
     for tree in range(len(roots)):
         root = roots[tree]
@@ -19,4 +19,5 @@ def add_missing_nodes(nodes: Array, edges: Array, headers: Array, roots: Array) 
         for edge in range(node.first_edge + node.tried, node.first_edge + node.edge_count):
             edges[edge].child = add_node(nodes, header, root.node)
         node.tried, node.parent = node.edge_count, NO_NODE
-        node.lower, node.upper = LOSS, WIN
+        if header.proofs and node.tried > 0:
+            tighten_bounds(nodes, edges, node)

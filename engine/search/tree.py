@@ -64,6 +64,7 @@ class Tree:
         edges = self.store.edges_of(self.store.roots["node"][0])
         excluded = [action not in allowed for action in edges["action"].tolist()]
         self.store.nodes["excluded"][edges["child"]] = excluded
+        self.store.open_roots()
 
     def find_endings(self, stepper: Stepper) -> None:
         """Prove the root moves that end the game at once, however low their priors are."""
@@ -88,6 +89,7 @@ class Tree:
         unswayed = store.nodes[root].copy()
         store.commit(batch)
         store.nodes[root] = unswayed
+        store.open_roots()
 
     def _find(self, position: Position) -> int:
         """The expanded node of a position. A node that ended the game is searched afresh."""
