@@ -1,1 +1,24 @@
 """Self-play, replay, models, learner, recipes, export, arena and report."""
+
+import importlib.util
+import sys
+from pathlib import Path
+from typing import Any
+
+from ..errors import TrainingError
+
+
+def train(game: str, run: str | Path, *, quiet: bool = False, **settings: Any) -> Path:
+    """Train a net in the folder `run`, or go on with the one there, and return its file.
+
+    The settings are those of `sanqi train`: recipe, minutes, size, seed, from_net, records,
+    teacher, workers, ray, device, learners, threads, and changes such as `{"net.blocks": 6}`.
+    """
+    if importlib.util.find_spec("torch") is None:
+        raise TrainingError('training needs torch: pip install "sanqi[train]"')
+    from .plan import Plan
+
+    plan = Plan(game, run, **settings)
+    from .run import carry_out
+
+    return carry_out(plan, None if quiet else sys.stdout)

@@ -1,0 +1,68 @@
+"""What a run starts from: its own checkpoint, another run's net, or nothing."""
+
+import dataclasses
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import SettingError, TrainingError
+from .models.files import create_model, export, import_model, model_of
+from .models.model import Model
+from .plan import Plan
+from .provenance import provenance
+from .recipes.recipe import NetRecipe, Recipe
+from .selfplay.starts import Starts
+from .state import RunState, load_checkpoint
+
+
+class Beginning(NamedTuple):
+    recipe: Recipe
+    model: Model
+    state: RunState
+    learner_state: dict[str, Any] | None  # if the run is resumed
+
+
+def begin(plan: Plan, recipe: Recipe) -> Beginning:
+    """Writes nothing. A net that exists keeps its shape, whatever the recipe's is."""
+    starts = Starts(plan.game, recipe.options, np.random.default_rng())
+    learner_state = None
+    if plan.folder.state.exists():
+        state, learner_state = load_checkpoint(plan.folder.state)
+        model, _ = model_of(state.playing_net)
+        if plan.from_net is None and model.blueprint.net != recipe.net:
+            raise TrainingError(_difference(model.blueprint.net, recipe.net, plan.folder.path))
+    else:
+        model, state = _first_model(plan, recipe, starts)
+    blueprint = model.blueprint
+    if blueprint.game != plan.game:
+        raise TrainingError(f"{plan.from_net} is a {blueprint.game} net, not a {plan.game} one")
+    if blueprint.board_shape and starts.board_shapes != {blueprint.board_shape}:
+        size, sizes = blueprint.board_shape[0], sorted(rows for rows, _ in starts.board_shapes)
+        raise TrainingError(f"this net plays on {size}x{size} only, so not on the sizes {sizes}")
+    return Beginning(dataclasses.replace(recipe, net=blueprint.net), model, state, learner_state)
+
+
+def _first_model(plan: Plan, recipe: Recipe, starts: Starts) -> tuple[Model, RunState]:
+    state = RunState(anchor_net=b"", playing_net=b"")
+    if plan.from_net is None:
+        game = starts.first_game
+        if recipe.net.territory and not hasattr(game, "ownership"):
+            raise SettingError(f"net.territory = true is impossible: {game.name} has no territory")
+        model = create_model(recipe.net, game)
+    else:
+        from ..nets.loading import net_path
+
+        model, info = import_model(net_path(str(plan.from_net), plan.game))
+        state.inherited = info.provenance
+    made = provenance(state, recipe.name, games=0, positions=0, steps=0)
+    state.anchor_net = state.playing_net = export(model, recipe.play, made)
+    return model, state
+
+
+def _difference(existing: NetRecipe, asked: NetRecipe, folder: Path) -> str:
+    key = next(key for key, value in vars(existing).items() if value != getattr(asked, key))
+    return (
+        f"the net in {folder} has net.{key} = {getattr(existing, key)!r}, and the recipe asks for"
+        f" {getattr(asked, key)!r}: start a new run, which can learn from --records {folder}"
+    )

@@ -1,0 +1,156 @@
+"""A game as training keeps it: a start, the moves and sparse search results, but never planes."""
+
+import functools
+import gzip
+import json
+import math
+import zlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...engine.compiled import Array
+from ...engine.games import create_game
+from ...engine.games.game import Game, Position
+from ...engine.leaves import ONGOING
+from ...errors import TrainingError
+
+FORMAT_VERSION = 1
+UNKNOWN = math.nan
+PLY = np.dtype(
+    [
+        ("action", "<u2"),
+        ("turn", "i1"),
+        ("value", "<f2"),  # the search's, for the side to move; or UNKNOWN
+        ("entries", "<u2"),  # how many of the game's policy entries are this ply's
+    ]
+)
+ENTRY = np.dtype([("action", "<u2"), ("share", "<f2")])
+NO_POLICY = np.zeros(0, ENTRY)
+_NO_OWNERSHIP = np.zeros(0, np.int8)
+_LEAST_SHARE = 5e-4
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Episode:
+    game: Game
+    start: str
+    plies: Array  # [plies] of PLY. One without policy entries is not learnt from.
+    policy: Array  # [entries] of ENTRY, ply after ply
+    result: int | None  # 1, 0 or -1 for side 0; None if the game was broken off
+    complete: bool  # whether the rules ended it, so that its length means something
+    margin: float | None  # in points for side 0
+    ownership: Array  # int8 [points], positive for side 0; empty if unknown
+    # In a game that was not allowed to resign: whether the side that would have did not lose.
+    false_resignation: bool | None = None
+
+    @property
+    def positions(self) -> int:
+        """How many there are to learn from."""
+        return int(np.count_nonzero(self.plies["entries"]))
+
+    def final_position(self) -> Position:
+        position = self.game.position(self.start)
+        for action in self.plies["action"].tolist():
+            position = position.after(action)
+        return position
+
+
+class GameInProgress:
+    """A position, and what was found on the way to it."""
+
+    def __init__(self, start: Position) -> None:
+        self.position = start
+        self._plies: list[tuple[int, int, float, int]] = []
+        self._policies = [NO_POLICY.tobytes()]
+
+    def play(self, action: int, policy: Array = NO_POLICY, value: float = UNKNOWN) -> None:
+        self._plies.append((action, self.position.turn, value, len(policy)))
+        self._policies.append(policy.tobytes())
+        self.position = self.position.after(action)
+
+    def finish(
+        self,
+        result: int | None = None,
+        margin: float | None = None,
+        false_resignation: bool | None = None,
+    ) -> Episode:
+        """`result` and `margin` are for side 0, and count only where the rules give none."""
+        position, game = self.position, self.position.game
+        complete, ownership = position.outcome != ONGOING, _NO_OWNERSHIP
+        if complete:
+            result = for_side(position.turn, position.outcome)
+            if hasattr(game, "ownership"):
+                margin = for_side(position.turn, position.score)
+                ownership = for_side(position.turn, game.ownership(position.state)).astype(np.int8)
+        plies, policy = np.array(self._plies, PLY), np.frombuffer(b"".join(self._policies), ENTRY)
+        ending = (result, complete, margin, ownership, false_resignation)
+        return Episode(game, position.start, plies, policy, *ending)
+
+
+def for_side(side: Any, value: Any) -> Any:
+    """A value for side 0 as `side` sees it, or the reverse. Takes numbers and arrays."""
+    return (1 - 2 * side) * value
+
+
+def sparse_policies(actions: Array, shares: Array) -> list[Array]:
+    """Each row's entries that are worth keeping."""
+    kept = shares >= _LEAST_SHARE
+    entries = np.empty(np.count_nonzero(kept), ENTRY)
+    entries["action"], entries["share"] = actions[kept], shares[kept]
+    ends = kept.sum(axis=1).cumsum().tolist()
+    return [entries[begin:end] for begin, end in zip([0, *ends], ends, strict=False)]
+
+
+def pack(episodes: Iterable[Episode]) -> bytes:
+    """Gzip of a JSON line and three arrays for each game. Packs may be joined end to end."""
+    parts = []
+    for episode in episodes:
+        arrays = (episode.plies, episode.policy, episode.ownership)
+        header = {
+            "format": FORMAT_VERSION,
+            "game": episode.game.name,
+            "options": _options_text(episode.game),
+            "start": episode.start,
+            "result": episode.result,
+            "complete": episode.complete,
+            "margin": episode.margin,
+            "false_resignation": episode.false_resignation,
+            "lengths": [len(array) for array in arrays],
+        }
+        parts += [json.dumps(header).encode(), b"\n", *(array.tobytes() for array in arrays)]
+    return gzip.compress(b"".join(parts), compresslevel=1, mtime=0)
+
+
+def unpack(packed: bytes) -> list[Episode]:
+    try:
+        return list(_episodes(gzip.decompress(packed)))
+    except (OSError, EOFError, zlib.error, ValueError, KeyError, TypeError) as error:
+        raise TrainingError(f"the games are damaged ({error})") from error
+
+
+def _episodes(content: bytes) -> Iterator[Episode]:
+    offset = 0
+    while offset < len(content):
+        end = content.index(b"\n", offset)
+        header, offset = json.loads(content[offset:end]), end + 1
+        if (version := header.pop("format")) > FORMAT_VERSION:
+            raise TrainingError(f"the games have format {version}: upgrade sanqi")
+        arrays = []
+        for kind, length in zip((PLY, ENTRY, np.int8), header.pop("lengths"), strict=True):
+            arrays.append(np.frombuffer(content, kind, length, offset).copy())
+            offset += arrays[-1].nbytes
+        game = _game(header.pop("game"), header.pop("options"))
+        yield Episode(game, plies=arrays[0], policy=arrays[1], ownership=arrays[2], **header)
+
+
+@functools.lru_cache(maxsize=256)
+def _options_text(game: Game) -> str:
+    return json.dumps(game.options)
+
+
+@functools.lru_cache(maxsize=256)
+def _game(name: str, options: str) -> Game:
+    return create_game(name, **json.loads(options))

@@ -1,0 +1,77 @@
+"""The folder of a run: what lies where, and who may write to it."""
+
+import contextlib
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from ..errors import TrainingError
+from ..storage import write_whole
+
+FORMAT_VERSION = 1
+
+
+class RunFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.identity = path / "run.json"
+        self.recipe = path / "recipe.toml"
+        self.metrics = path / "metrics.jsonl"
+        self.latest = path / "latest.onnx"
+        self.games = path / "games"
+        self.checkpoints = path / "checkpoints"
+        self.state = self.checkpoints / "state.pt"
+
+    def snapshot(self, steps: int) -> Path:
+        """The net after so many steps. That after 0 is the one that the run began with."""
+        return self.checkpoints / f"{steps:08d}.onnx"
+
+    def require_game(self, game_name: str) -> None:
+        """Refuse a folder that holds anything but a run of this game."""
+        if not self.identity.exists():
+            ours = (self.recipe, self.metrics, self.latest, self.games, self.checkpoints)
+            for taken in filter(Path.exists, ours):
+                raise TrainingError(f"{self.path} is no training run, but holds {taken.name}")
+            return
+        try:
+            identity = json.loads(self.identity.read_bytes())
+            newer, game = identity["format"] > FORMAT_VERSION, identity["game"]
+        except (ValueError, KeyError, TypeError) as error:
+            raise TrainingError(f"{self.identity} is damaged ({error})") from error
+        if newer:
+            raise TrainingError(f"a newer sanqi wrote {self.path}: upgrade sanqi")
+        if game != game_name:
+            raise TrainingError(f"{self.path} holds a run of {game}, not of {game_name}")
+
+    @contextlib.contextmanager
+    def claimed(self, game_name: str) -> Iterator[None]:
+        """Be the only trainer here. The system lifts the lock when the process ends."""
+        self.path.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(self.path / ".lock")
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            raise TrainingError(f"another trainer is at work in {self.path}") from None
+        try:
+            self.require_game(game_name)
+            identity = {"format": FORMAT_VERSION, "game": game_name}
+            write_whole(self.identity, json.dumps(identity).encode())
+            for folder in (self.path, self.games, self.checkpoints):
+                folder.mkdir(exist_ok=True)
+                for leftover in folder.glob(".*.partial"):
+                    leftover.unlink()
+            yield
+        finally:
+            lock.release()
+
+    def add_metrics(self, kind: str, row: Mapping[str, Any]) -> None:
+        earlier = self.metrics.read_bytes() if self.metrics.exists() else b""
+        line = json.dumps({"format": FORMAT_VERSION, "kind": kind, **row}, allow_nan=False)
+        write_whole(self.metrics, earlier + line.encode() + b"\n")
+
+    def read_metrics(self, kind: str) -> list[dict[str, Any]]:
+        lines = self.metrics.read_bytes().splitlines() if self.metrics.exists() else []
+        return [row for row in map(json.loads, lines) if row["kind"] == kind]

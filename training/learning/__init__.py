@@ -1,0 +1,1 @@
+"""The learner: losses, optimisers, and steps on one device or several."""

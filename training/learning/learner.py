@@ -1,0 +1,101 @@
+"""Takes steps on a model, and keeps the average of its recent weights."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from ...errors import TrainingError
+from ..data.batches import Batch
+from ..models.model import Model
+from ..recipes.recipe import Recipe
+from .devices import mixed_type
+from .losses import losses_of, total_loss
+from .optimisers import create_optimisers
+
+_MOST_GRADIENT = 4.0
+
+
+class Learner:
+    def __init__(self, model: Model, recipe: Recipe, device: torch.device) -> None:
+        self.model = model.to(device, memory_format=torch.channels_last)  # type: ignore[call-overload]
+        self.averaged: Model = copy.deepcopy(self.model).requires_grad_(False).eval()
+        self.network: nn.Module = self.model  # what a step calls: several devices wrap the model
+        self.device, self.steps = device, 0
+        self._recipe = recipe
+        self._optimisers = create_optimisers(self.model, recipe.learner)
+        self._mixed = mixed_type(device, recipe.learner.precision)
+        self._scaler = torch.GradScaler(device.type, enabled=self._mixed is torch.float16)
+
+    def step(self, batch: Batch, progress: float) -> dict[str, float]:
+        """`progress` is the share of the run's time that is spent. Returns the losses."""
+        losses = self._losses(self.network, batch)
+        self.model.zero_grad()
+        self._scaler.scale(total_loss(losses, self._recipe.loss)).backward()
+        for optimiser in self._optimisers:
+            self._scaler.unscale_(optimiser)
+        size = nn.utils.clip_grad_norm_(self.model.parameters(), _MOST_GRADIENT, foreach=True)
+        # The scaler finds its scale by overflowing now and then, and skips those steps.
+        overflowed = self._scaler.is_enabled() and all(map(torch.isfinite, losses.values()))
+        if not size.isfinite() and not overflowed:
+            raise TrainingError(
+                f"the loss is no longer finite at step {self.steps + 1}: lower learner.rate"
+            )
+        for optimiser in self._optimisers:
+            for group in optimiser.param_groups:
+                group["lr"] = self.rate(progress)
+            self._scaler.step(optimiser)
+        self._scaler.update()
+        self.steps += 1
+        self._average()
+        return {name: loss.item() for name, loss in losses.items()}
+
+    @torch.no_grad()
+    def measure(self, batch: Batch) -> dict[str, float]:
+        """The losses of the averaged net, which learns nothing from this."""
+        return {name: loss.item() for name, loss in self._losses(self.averaged, batch).items()}
+
+    def rate(self, progress: float) -> float:
+        recipe = self._recipe.learner
+        warmth = min((self.steps + 1) / (recipe.warmup_steps + 1), 1)
+        times, factors = zip(*recipe.schedule, strict=True)
+        return recipe.rate * warmth * float(np.interp(progress, times, factors))
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "steps": self.steps,
+            "model": self.model.state_dict(),
+            "averaged": self.averaged.state_dict(),
+            "optimiser": self._recipe.learner.optimiser,
+            "moments": [optimiser.state_dict()["state"] for optimiser in self._optimisers],
+        }
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        """Settings stay the recipe's, which may have changed since."""
+        self.steps = state["steps"]
+        self.model.load_state_dict(state["model"])
+        self.averaged.load_state_dict(state["averaged"])
+        if state["optimiser"] == self._recipe.learner.optimiser:
+            for optimiser, moments in zip(self._optimisers, state["moments"], strict=True):
+                optimiser.load_state_dict({**optimiser.state_dict(), "state": moments})
+
+    def _losses(self, network: nn.Module, batch: Batch) -> dict[str, Tensor]:
+        tensors = {
+            name: torch.from_numpy(array).to(self.device) for name, array in batch._asdict().items()
+        }
+        planes = tensors["planes"].contiguous(memory_format=torch.channels_last)
+        with torch.autocast(self.device.type, self._mixed, enabled=self._mixed is not None):
+            prediction = network(planes, tensors["features"])
+        return losses_of(prediction, tensors)
+
+    @torch.no_grad()
+    def _average(self) -> None:
+        # Early weights change too fast for a long memory.
+        share = 1 / min(self._recipe.learner.averaged_steps, 1 + self.steps / 10)
+        for mean, weight in zip(self.averaged.parameters(), self.model.parameters(), strict=True):
+            mean.lerp_(weight, share)
+        for kept, buffer in zip(self.averaged.buffers(), self.model.buffers(), strict=True):
+            kept.copy_(buffer)

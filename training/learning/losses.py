@@ -1,0 +1,60 @@
+"""How far a prediction is from a batch's targets."""
+
+from collections.abc import Callable, Mapping
+
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from ..models.model import PLIES_UNIT, POINTS_UNIT, Prediction
+from ..recipes.recipe import LossRecipe
+
+_NEVER = -1e9  # the logit of what is not a legal move
+
+
+def losses_of(prediction: Prediction, batch: Mapping[str, Tensor]) -> dict[str, Tensor]:
+    """Each head's mean loss. `batch` has the fields of `Batch`."""
+    logits = prediction.policy.gather(1, batch["indices"]).float()
+    log_priors = logits.masked_fill(~batch["legal"], _NEVER).log_softmax(1)
+    losses = {
+        "policy": -(batch["policy"] * log_priors).sum(1).mean(),
+        "value": _value_loss(prediction.value.float(), batch["value"], batch["draw"]),
+    }
+    if prediction.moves_left is not None:
+        target = batch["moves_left"] / PLIES_UNIT
+        losses["moves_left"] = _where_known(_huber, prediction.moves_left, target)
+    if prediction.score is not None:
+        losses["score"] = _where_known(_huber, prediction.score, batch["score"] / POINTS_UNIT)
+    if prediction.ownership is not None:
+        losses["ownership"] = _where_known(_owner_loss, prediction.ownership, batch["ownership"])
+    return losses
+
+
+def total_loss(losses: Mapping[str, Tensor], weights: LossRecipe) -> Tensor:
+    """The policy weighs 1."""
+    others = [getattr(weights, name) * loss for name, loss in losses.items() if name != "policy"]
+    return torch.stack([losses["policy"], *others]).sum()
+
+
+def _value_loss(predicted: Tensor, value: Tensor, draw: Tensor) -> Tensor:
+    if predicted.shape[1] == 1:
+        return _where_known(lambda guess, truth: (guess - truth) ** 2, predicted[:, 0], value)
+    chances = torch.stack([(1 - draw + value) / 2, draw, (1 - draw - value) / 2], 1)
+    mean = _where_known(lambda guess, truth: -truth * guess.log_softmax(1), predicted, chances)
+    return mean * chances.shape[1]
+
+
+def _where_known(
+    loss: Callable[[Tensor, Tensor], Tensor], predicted: Tensor, target: Tensor
+) -> Tensor:
+    known = ~target.isnan()
+    return (loss(predicted.float(), target.nan_to_num()) * known).sum() / known.sum().clamp(min=1)
+
+
+def _huber(predicted: Tensor, target: Tensor) -> Tensor:
+    return functional.huber_loss(predicted, target, reduction="none", delta=0.5)
+
+
+def _owner_loss(before_tanh: Tensor, owner: Tensor) -> Tensor:
+    logits, chance = 2 * before_tanh, (1 + owner) / 2
+    return functional.binary_cross_entropy_with_logits(logits, chance, reduction="none")

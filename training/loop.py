@@ -1,0 +1,201 @@
+"""The one training loop. The learner steps while new games allow it to, and else makes games."""
+
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import TrainingError
+from ..storage import write_whole
+from .arena.statistics import Tally
+from .data.batches import Batch, make_batch
+from .data.episode import Episode
+from .data.window import Replay, Window, window_size
+from .duel import duel
+from .folder import RunFolder
+from .learning.learner import Learner
+from .meters import GameMeter, LossMeter
+from .models.files import export
+from .progress import Progress
+from .provenance import provenance
+from .rating import rate
+from .recipes.recipe import Recipe
+from .selfplay.starts import Starts
+from .state import RunState, save_checkpoint
+from .supply import Supply
+
+# A checkpoint and a row of metrics are written this often, and a rating at most this often.
+_ROW_SECONDS, _RATING_SECONDS = (5.0, 60.0), 15.0
+_ROWS, _MOST_RATINGS = 100, 40
+_HELD_OUT_BATCHES = 2
+
+
+@dataclass
+class Loop:
+    folder: RunFolder
+    recipe: Recipe
+    state: RunState
+    learner: Learner
+    supply: Supply
+    starts: Starts
+    progress: Progress
+    generator: np.random.Generator
+
+    def __post_init__(self) -> None:
+        self._shards, self._replay = self.supply.shards, Replay(self.recipe)
+        self._losses, self._games = LossMeter(), GameMeter()
+        self._revisited: Iterator[list[Episode]] = iter(())
+        self._clocks = (time.monotonic(), 0.0)
+        self._row_at = self._rated_at = self.state.seconds
+        self._rated_steps, self._rating_cost = self.learner.steps, 0.0
+        for episodes in self._shards.latest(
+            window_size(self.recipe.replay, self._shards.positions)
+        ):
+            self._replay.add(episodes, self._shards.positions)
+        self._credit_new_positions()
+
+    def run(self, seconds: float, stop: threading.Event) -> None:
+        """Train for so long, or until `stop` is set."""
+        state = self.state
+        self._clocks, end = (time.monotonic(), time.process_time()), state.seconds + seconds
+        row_interval = np.clip(end / _ROWS, *_ROW_SECONDS)
+        while state.seconds < end and not stop.is_set():
+            done = 1 - (end - state.seconds) / seconds
+            self._work(done)
+            self._take_in(self.supply.store())
+            self._tick()
+            self.progress.update(
+                {**self._counts(), "seconds_left": end - state.seconds, "done": done}
+            )
+            if state.seconds >= self._row_at + row_interval:
+                self._checkpoint()
+            if state.seconds >= self._rated_at + self._rating_interval(end):
+                self._rate()
+        self._take_in(self.supply.store(at_once=True))
+        self.progress.update(self._counts())
+        self._checkpoint()
+        if not stop.is_set():
+            self._rate()
+
+    def _work(self, done: float) -> None:
+        recipe, has_data = self.recipe, self._replay.training.positions > 0
+        warm = has_data and self._shards.positions >= recipe.replay.start
+        if warm and self.state.owed_samples >= recipe.learner.batch:
+            self._step(done)
+        elif not self.supply.make_games():
+            if has_data and self.state.owed_samples >= recipe.learner.batch:
+                self._step(done)
+            else:
+                self._revisit()
+
+    def _step(self, done: float) -> None:
+        recipe, state = self.recipe.learner, self.state
+        self._losses.add(self.learner.step(self._batch(self._replay.training), done))
+        state.samples += recipe.batch
+        state.owed_samples -= recipe.batch
+        if self.learner.steps % recipe.refresh_steps == 0 and self.recipe.selfplay.enabled:
+            candidate, gate = self._export(), self.recipe.gate
+            if gate.games:
+                score = self._duel(candidate, state.playing_net, gate.games, gate.visits).score
+                row = {"score": score, "passed": score > gate.score}
+                self.folder.add_metrics("gate", {**self._counts(), **row})
+                if not row["passed"]:
+                    return
+            state.playing_net = candidate
+            self.supply.publish(candidate)
+
+    def _batch(self, window: Window) -> Batch:
+        samples = window.sample(self.recipe.learner.batch, self.generator)
+        return make_batch(samples, self.learner.model.encoding, self.recipe.replay.symmetries)
+
+    def _take_in(self, episodes: list[Episode]) -> None:
+        if episodes:
+            self._games.add(episodes)
+            self._replay.add(episodes, self._shards.positions)
+            self._credit_new_positions()
+
+    def _credit_new_positions(self) -> None:
+        new = self._shards.positions - self.state.credited_positions
+        self.state.credited_positions = self._shards.positions
+        self._credit(new)
+
+    def _credit(self, positions: int) -> None:
+        """A learner that falls behind lets go of what has left the window."""
+        rate, state = self.recipe.replay.samples_per_position, self.state
+        most = max(rate * self._replay.training.positions, self.recipe.learner.batch)
+        state.owed_samples = min(state.owed_samples + rate * positions, most)
+
+    def _revisit(self) -> None:
+        """No more games will come, so the stored ones pass through the window again."""
+        if self._replay.training.positions == 0:
+            raise TrainingError("there is nothing to learn from: give --records or --teacher")
+        stored = self._shards.positions
+        if stored <= window_size(self.recipe.replay, stored):
+            self._credit(stored)
+        elif episodes := next(self._revisited, None):
+            self._replay.add(episodes, stored)
+            self._credit(sum(episode.positions for episode in episodes))
+        else:
+            self._revisited = self._shards.latest(stored)
+
+    def _checkpoint(self) -> None:
+        """The state comes first, so that no row ever tells of work that a resumed run lacks."""
+        held_out = LossMeter()
+        for _ in range(_HELD_OUT_BATCHES if self._replay.held_out.positions else 0):
+            held_out.add(self.learner.measure(self._batch(self._replay.held_out)))
+        save_checkpoint(self.folder.state, self.state, self.learner.state())
+        write_whole(self.folder.latest, self._export())
+        row = {
+            **self._counts(),
+            "window": self._replay.training.positions,
+            "losses": self._losses.means,
+            "held_out": held_out.means,
+            **self._games.figures(self.state.seconds - self._row_at),
+        }
+        self.folder.add_metrics("training", row)
+        self._losses, self._games, self._row_at = LossMeter(), GameMeter(), self.state.seconds
+        self.progress.update(row)
+        self.progress.mark()
+
+    def _rating_interval(self, end: float) -> float:
+        affordable = self._rating_cost / (self.recipe.rating.share or 1)
+        return max(affordable, _RATING_SECONDS, end / _MOST_RATINGS)
+
+    def _rate(self) -> None:
+        recipe, state, began = self.recipe.rating, self.state, time.monotonic()
+        self._rated_at = state.seconds
+        if recipe.share == 0 or self.learner.steps == self._rated_steps:
+            return
+        net = self._export()
+        rating = rate(net, self._duel(net, state.anchor_net, recipe.games, recipe.visits), state)
+        self._rated_steps, self._rating_cost = self.learner.steps, time.monotonic() - began
+        save_checkpoint(self.folder.state, state, self.learner.state())
+        write_whole(self.folder.snapshot(self.learner.steps), net)
+        row = {**self._counts(), "elo": round(rating.value, 1), "error": round(rating.error, 1)}
+        self.folder.add_metrics("rating", row)
+        self.progress.update(row)
+
+    def _duel(self, net: bytes, opponent: bytes, games: int, visits: int) -> Tally:
+        return duel((net, opponent), self.starts, self.recipe, games, visits, self.generator)
+
+    def _export(self) -> bytes:
+        shards, steps = self._shards, self.learner.steps
+        made = provenance(self.state, self.recipe.name, shards.games, shards.positions, steps)
+        return export(self.learner.averaged, self.recipe.play, made)
+
+    def _tick(self) -> None:
+        (wall, cpu), self._clocks = self._clocks, (time.monotonic(), time.process_time())
+        self.state.seconds += self._clocks[0] - wall
+        self.state.cpu_seconds += self._clocks[1] - cpu
+
+    def _counts(self) -> dict[str, Any]:
+        return {
+            "seconds": round(self.state.seconds, 1),
+            "cpu_seconds": round(self.state.cpu_seconds, 1),
+            "games": self._shards.games,
+            "positions": self._shards.positions,
+            "steps": self.learner.steps,
+        }

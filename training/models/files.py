@@ -1,0 +1,83 @@
+"""From a recipe to a model, from a model to a net file, and back from the file to a model."""
+
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+import onnx
+import torch
+from google.protobuf.message import DecodeError
+from onnx import numpy_helper
+
+from ...engine.games import create_game
+from ...engine.games.game import Game
+from ...errors import NetError
+from ...nets import contract
+from ...nets.contract import NetInfo
+from ...nets.metadata import read_metadata
+from ..recipes.checks import build
+from ..recipes.recipe import NetRecipe
+from .graph import CONSTANT_PREFIX, Graph
+from .model import Blueprint, Model
+from .pooled import PooledModel
+from .published import PublishedModel
+
+_FAMILIES: dict[str, type[Model]] = {"pooled": PooledModel, "published": PublishedModel}
+
+
+def create_model(net: NetRecipe, game: Game) -> Model:
+    any_size = net.family == "pooled" and "size" in game.options
+    return _FAMILIES[net.family](Blueprint(game.name, net, None if any_size else game.board_shape))
+
+
+def export(model: Model, search: dict[str, Any], provenance: dict[str, Any]) -> bytes:
+    blueprint, encoding, graph = model.blueprint, model.encoding, Graph(model)
+    shape = blueprint.board_shape or (contract.HEIGHT_AXIS, contract.WIDTH_AXIS)
+    graph.input(contract.PLANES, encoding.planes, *shape)
+    if encoding.features:
+        graph.input(contract.FEATURES, encoding.features)
+    model.write(graph)
+    exported = graph.finish()
+    NetInfo(
+        game=blueprint.game,
+        encoding=encoding.name,
+        board_size=blueprint.board_shape[0] if blueprint.board_shape else None,
+        architecture=dataclasses.asdict(blueprint.net),
+        search=search,
+        provenance=provenance,
+    ).stamp(exported)
+    content: bytes = exported.SerializeToString()
+    return content
+
+
+def import_model(path: Path) -> tuple[Model, NetInfo]:
+    try:
+        return model_of(path.read_bytes())
+    except OSError as error:
+        raise NetError(f"cannot train on from {path}: {error.strerror}") from error
+    except (NetError, DecodeError, ValueError, KeyError, RuntimeError) as error:
+        raise NetError(f"cannot train on from {path}: {error}") from error
+
+
+def model_of(net: bytes) -> tuple[Model, NetInfo]:
+    """A trainable model that computes what an exported net does."""
+    info = NetInfo.from_metadata(read_metadata(net))
+    if info.architecture.get("family") not in _FAMILIES:
+        raise NetError("sanqi's trainer did not make it, but it can be a --teacher")
+    game = create_game(info.game)
+    if "size" in game.options:
+        game = create_game(info.game, size=info.board_size)
+    model = create_model(build({"net": info.architecture}).net, game)
+    model.restore(_weights(onnx.load_model_from_string(net)))
+    return model, info
+
+
+def _weights(exported: onnx.ModelProto) -> dict[str, torch.Tensor]:
+    stored = exported.graph.initializer
+    if any(each.data_location == onnx.TensorProto.EXTERNAL for each in stored):
+        raise NetError("it keeps weights in other files")
+    return {
+        each.name: torch.tensor(numpy_helper.to_array(each))
+        for each in stored
+        if not each.name.startswith(CONSTANT_PREFIX)
+    }

@@ -1,0 +1,54 @@
+"""What the learner and the exporter ask of every family of nets."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from torch import Tensor, nn
+
+from ...nets.encodings import find_encoding
+from ..recipes.recipe import NetRecipe
+from .graph import Graph
+
+# Heads predict in these units, so that their outputs are of the order of 1.
+PLIES_UNIT, POINTS_UNIT = 50.0, 10.0
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    game: str
+    net: NetRecipe
+    board_shape: tuple[int, int] | None  # None for a net that plays on every size
+
+
+class Prediction(NamedTuple):
+    policy: Tensor  # [rows, policy size], logits
+    value: Tensor  # [rows, 3], logits of win, draw and loss; or [rows, 1], in -1..1
+    moves_left: Tensor | None = None  # [rows], in PLIES_UNIT
+    score: Tensor | None = None  # [rows], in POINTS_UNIT
+    ownership: Tensor | None = None  # [rows, height, width], before tanh
+
+
+class Model(nn.Module, ABC):
+    blocks: nn.ModuleList
+
+    def __init__(self, blueprint: Blueprint) -> None:
+        super().__init__()
+        self.blueprint = blueprint
+        self.encoding = find_encoding(blueprint.game, blueprint.net.encoding)
+
+    @abstractmethod
+    def forward(self, planes: Tensor, features: Tensor) -> Prediction: ...
+
+    @abstractmethod
+    def write(self, graph: Graph) -> None:
+        """Add what `forward` computes, from the contract's inputs to its outputs."""
+
+    def restore(self, exported: Mapping[str, Tensor]) -> None:
+        """Take on the weights that `write` put into a graph."""
+        self.load_state_dict(exported)
+
+    def trunk_weights(self) -> list[nn.Parameter]:
+        """The convolutions between the first layer and the heads."""
+        return [weight for weight in self.blocks.parameters() if weight.dim() == 4]

@@ -1,0 +1,67 @@
+"""What a person asks of a run, and the recipe that follows from it. Checked before any work."""
+
+import dataclasses
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..errors import SettingError
+from .folder import RunFolder
+from .recipes.files import load_recipe
+from .recipes.recipe import Recipe
+
+
+@dataclass(frozen=True)
+class Plan:
+    game: str
+    run: str | Path  # the folder
+    recipe: str | Path | None = None  # by default the run's own, or `fast`
+    minutes: float = 10.0
+    size: int | None = None
+    seed: int | None = None
+    from_net: str | Path | None = None
+    records: Sequence[str | Path] = ()
+    teacher: str | None = None
+    workers: int | None = None  # beside the learner; by default one for each other core
+    ray: str | None = None
+    changes: Mapping[str, Any] = field(default_factory=dict)  # to the recipe: {"net.blocks": 6}
+    device: str = "auto"
+    learners: int = 1  # processes, one for each device
+    threads: int = 1  # of each learner
+
+    def __post_init__(self) -> None:
+        if not 0 < self.minutes < math.inf:
+            raise SettingError(f"minutes must be above 0, not {self.minutes!r}")
+        for name, least in (("seed", 0), ("workers", 0), ("learners", 1), ("threads", 1)):
+            if (value := getattr(self, name)) is not None and value < least:
+                raise SettingError(f"{name} must be at least {least}, not {value!r}")
+
+    @property
+    def folder(self) -> RunFolder:
+        return RunFolder(Path(self.run).expanduser())
+
+    @property
+    def local_workers(self) -> int:
+        if self.workers is not None:
+            return self.workers
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return max((cores or 1) - self.learners * self.threads, 0)
+
+    def resolve_recipe(self) -> Recipe:
+        own = self.folder.recipe
+        taught = bool(self.records or self.teacher)
+        default = own if own.exists() else "supervised" if taught else "fast"
+        flags = {"options.size": self.size, "teacher.engine": self.teacher}
+        given = {key: value for key, value in flags.items() if value is not None}
+        recipe = load_recipe(self.recipe or default, self.game, {**given, **self.changes})
+        if own.exists():
+            # The board stays as it was unless it is named again.
+            earlier = load_recipe(own, self.game).options
+            if "size" in earlier and "options.size" not in {**given, **self.changes}:
+                recipe = dataclasses.replace(
+                    recipe, options=recipe.options | {"size": earlier["size"]}
+                )
+        return recipe

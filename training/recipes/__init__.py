@@ -1,0 +1,1 @@
+"""Recipes: `recipe.py` says what one holds, `files.py` reads and writes them as TOML."""

@@ -1,0 +1,125 @@
+"""Everything that a recipe can set. The defaults are those of `fast`."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+
+def number(default: Any, least: float, most: float = math.inf) -> Any:
+    return field(default=default, metadata={"range": (least, most)})
+
+
+def choice(*names: str) -> Any:
+    """The first name is the default."""
+    return field(default=names[0], metadata={"choices": names})
+
+
+@dataclass(frozen=True)
+class NetRecipe:
+    family: str = choice("pooled", "published")
+    encoding: str = "compact"
+    blocks: int = number(3, 1, 100)
+    channels: int = number(32, 4, 1024)
+    hidden: int = number(64, 4, 4096)  # the width of the value head
+    moves_left: bool = False
+    territory: bool = False  # heads for the score and for who owns each point
+
+
+@dataclass(frozen=True)
+class SelfPlayRecipe:
+    enabled: bool = True
+    games: int = number(48, 1, 65536)  # in lock step, in each process
+    visits: int = number(16, 1, 100_000)
+    candidates: int = number(8, 2, 1024)  # root moves that Gumbel search tries
+    dirichlet_weight: float = number(0.0, 0, 1)
+    dirichlet_alpha: float = number(0.3, 1e-3)
+    sampled_plies: int = number(0, 0)  # moves drawn from the search's policy, at the start
+    random_plies: int = number(0, 0)  # a game opens with up to this many random moves
+    length_limit: float = number(3.0, 0.01, 100)  # in ordinary games' lengths
+    shortcuts: bool = True  # let the rules solve leaves and drop useless moves
+    symmetries: bool = False  # turn the board at random for each evaluation
+    precision: str = choice("int8", "fp32")  # on a CPU
+    resign: bool = False
+    played_out_share: float = number(0.1, 0.01, 1)  # of games that may not resign
+    false_resignations: float = number(0.05, 0, 0.5)  # the share to aim at
+
+
+@dataclass(frozen=True)
+class TeacherRecipe:
+    engine: str = ""  # uci:, usi: or gtp: and a command, or a net file
+    options: dict[str, Any] = field(default_factory=dict)
+    nodes: int = number(2000, 1)  # for each move, in UCI and USI
+    lines: int = number(4, 1, 64)  # moves that it evaluates in each position
+    value_scale: float = number(300.0, 1)  # centipawns that are worth tanh(1)
+    temperature: float = number(0.05, 1e-3)  # turns the values of its lines into a policy
+    blunder_share: float = number(0.05, 0, 1)  # of moves that are played at random
+
+
+@dataclass(frozen=True)
+class ReplayRecipe:
+    start: int = number(1500, 1)  # positions before the first step
+    # The window holds all positions up to `least_window`, then grows as their number to this power.
+    least_window: int = number(6000, 1)
+    growth: float = number(0.65, 0, 1)
+    most_window: int = number(1_000_000, 1)
+    samples_per_position: float = number(4.0, 1e-3)
+    held_out_share: float = number(0.03, 0, 0.5)
+    symmetries: bool = True
+
+
+@dataclass(frozen=True)
+class LossRecipe:
+    value: float = number(1.0, 0)
+    moves_left: float = number(0.2, 0)
+    score: float = number(0.5, 0)
+    ownership: float = number(1.5, 0)
+    # The value target is this much the outcome, and else a mean of the search's later values,
+    # each weighed by `value_decay` for every ply that it lies ahead.
+    outcome_share: float = number(0.25, 0, 1)
+    value_decay: float = number(0.85, 0, 1)
+
+
+@dataclass(frozen=True)
+class LearnerRecipe:
+    optimiser: str = choice("muon", "adamw", "sgd")
+    batch: int = number(128, 1)
+    rate: float = number(0.003, 1e-9)
+    weight_decay: float = number(0.05, 0)
+    warmup_steps: int = number(20, 0)
+    # Pairs of the share of the time spent and a factor of the rate, joined by straight lines.
+    schedule: list[list[float]] = field(default_factory=lambda: [[0, 1], [0.65, 1], [1, 0.05]])
+    averaged_steps: int = number(16, 1)  # the exported net is a mean over about this many
+    refresh_steps: int = number(32, 1)  # between new nets for self-play
+    precision: str = choice("auto", "fp32", "mixed")
+
+
+@dataclass(frozen=True)
+class GateRecipe:
+    games: int = number(0, 0)  # that a new net plays to take over self-play; 0 for no gate
+    score: float = number(0.55, 0, 1)
+    visits: int = number(16, 1, 100_000)
+
+
+@dataclass(frozen=True)
+class RatingRecipe:
+    share: float = number(0.04, 0, 0.5)  # of the learner's time; 0 for no ratings
+    games: int = number(48, 2)
+    visits: int = number(4, 1, 100_000)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    name: str = "fast"
+    # Options of the game. Each game draws one value from a list, as in `size = [9, 9, 13]`.
+    options: dict[str, Any] = field(default_factory=dict)
+    net: NetRecipe = NetRecipe()
+    selfplay: SelfPlayRecipe = SelfPlayRecipe()
+    # Search constants: those of self-play, and those that the net carries for play.
+    search: dict[str, Any] = field(default_factory=dict)
+    play: dict[str, Any] = field(default_factory=dict)
+    teacher: TeacherRecipe = TeacherRecipe()
+    replay: ReplayRecipe = ReplayRecipe()
+    loss: LossRecipe = LossRecipe()
+    learner: LearnerRecipe = LearnerRecipe()
+    gate: GateRecipe = GateRecipe()
+    rating: RatingRecipe = RatingRecipe()

@@ -1,0 +1,104 @@
+"""Games on boards of one shape, played in lock step by the engine's own search."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...engine.compiled import Array
+from ...engine.evaluators.cache import CachedEvaluator
+from ...engine.evaluators.uniform import UniformEvaluator
+from ...engine.games.game import Game, Position
+from ...engine.leaves import DRAW, LOSS, ONGOING, WIN, Evaluator
+from ...engine.search.constants import SearchConstants
+from ...engine.search.forest import Exploration, Forest, RootResults
+from ..data.episode import Episode, GameInProgress, for_side, sparse_policies
+from ..recipes.recipe import Recipe
+from .resignation import Resignation
+from .starts import Starts
+
+_CACHE_BYTES = 16 * 2**20
+
+
+@dataclass
+class Seat:
+    game: GameInProgress
+    may_resign: bool
+    lowest_values: list[float] = field(default_factory=lambda: [WIN, WIN])  # by side
+
+
+class Table:
+    def __init__(
+        self, game: Game, recipe: Recipe, starts: Starts, generator: np.random.Generator
+    ) -> None:
+        self.game = game
+        self._recipe = settings = recipe.selfplay
+        self._starts, self._generator = starts, generator
+        self._most_plies = settings.length_limit * game.typical_plies
+        self._resignation = Resignation(settings.false_resignations)
+        self._cache = CachedEvaluator(UniformEvaluator(), _CACHE_BYTES)
+        constants = SearchConstants().updated(recipe.search)
+        self._forest = Forest(
+            game, self._cache, constants, settings.games, settings.visits, settings.shortcuts
+        )
+        self._exploration = Exploration(
+            gumbel_noise=float(constants.rule == "gumbel"),
+            gumbel_candidates=settings.candidates,
+            dirichlet_weight=settings.dirichlet_weight,
+            dirichlet_alpha=settings.dirichlet_alpha,
+        )
+        self._seats = [self._new_seat() for _ in range(settings.games)]
+
+    @property
+    def positions(self) -> list[Position]:
+        return [seat.game.position for seat in self._seats]
+
+    def use(self, evaluator: Evaluator) -> None:
+        self._cache.evaluator = evaluator
+        self._cache.clear()
+
+    def play(self) -> list[Episode]:
+        """Make a move in every game. Those that end are returned, and new ones take their place."""
+        positions, visits = self.positions, self._recipe.visits
+        results = self._forest.search(positions, visits, self._generator, self._exploration)
+        moves = zip(
+            self._choose(positions, results).tolist(),
+            sparse_policies(results.actions, results.policy),
+            results.chosen_value.tolist(),
+            strict=True,
+        )
+        finished = []
+        for index, move in enumerate(moves):
+            if episode := self._advance(self._seats[index], *move):
+                finished.append(episode)
+                self._seats[index] = self._new_seat()
+        return finished
+
+    def _choose(self, positions: list[Position], results: RootResults) -> Array:
+        if self._recipe.sampled_plies == 0:
+            return results.chosen
+        race = results.policy / self._generator.exponential(size=results.policy.shape)
+        sampled = results.actions[np.arange(len(positions)), race.argmax(axis=1)]
+        early = [len(position.actions) < self._recipe.sampled_plies for position in positions]
+        return np.where(early, sampled, results.chosen)
+
+    def _advance(self, seat: Seat, action: int, policy: Array, value: float) -> Episode | None:
+        game, side = seat.game, seat.game.position.turn
+        seat.lowest_values[side] = min(seat.lowest_values[side], value)
+        game.play(action, policy, value)
+        position = game.position
+        if position.outcome != ONGOING:
+            return self._finish(seat, for_side(position.turn, position.outcome))
+        if seat.may_resign and value < self._resignation.threshold:
+            return game.finish(for_side(side, LOSS))
+        return self._finish(seat, DRAW) if len(position.actions) >= self._most_plies else None
+
+    def _finish(self, seat: Seat, result: int) -> Episode:
+        if seat.may_resign or not self._recipe.resign:
+            return seat.game.finish(result)
+        spoilt = self._resignation.review(seat.lowest_values, result)
+        return seat.game.finish(result, false_resignation=spoilt)
+
+    def _new_seat(self) -> Seat:
+        recipe, game = self._recipe, self._starts.draw_game(self.game.board_shape)
+        may_resign = recipe.resign and self._generator.random() >= recipe.played_out_share
+        return Seat(self._starts.begin(game, recipe.random_plies), may_resign)

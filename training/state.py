@@ -1,0 +1,64 @@
+"""What a run must remember beside its games and its model, and the checkpoint that holds it."""
+
+import dataclasses
+import io
+import pickle
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import torch
+
+from ..errors import TrainingError
+from ..storage import write_whole
+
+FORMAT_VERSION = 1
+
+
+@dataclass
+class RunState:
+    anchor_net: bytes  # ratings are measured against it
+    playing_net: bytes  # the one that self-play uses
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0  # of the learner and all workers
+    samples: int = 0
+    owed_samples: float = 0.0  # that new games have earned, and no step has used yet
+    credited_positions: int = 0  # those that `owed_samples` accounts for
+    anchor_elo: float = 0.0
+    anchor_error: float = 0.0
+    records_read: dict[str, int] = field(default_factory=dict)  # games, by file; -1 for all
+    sources: list[str] = field(default_factory=list)  # what the net has learnt from
+    inherited: dict[str, Any] = field(default_factory=dict)  # the provenance of `--from`
+
+
+def save_checkpoint(path: Path, state: RunState, learner: dict[str, Any]) -> None:
+    content = io.BytesIO()
+    run = dataclasses.asdict(state)
+    nets = {
+        name: torch.frombuffer(bytearray(run.pop(name)), dtype=torch.uint8)
+        for name in ("anchor_net", "playing_net")
+    }
+    torch.save({"format": FORMAT_VERSION, "run": run, "nets": nets, "learner": learner}, content)
+    write_whole(path, content.getvalue())
+
+
+def load_checkpoint(path: Path) -> tuple[RunState, dict[str, Any]]:
+    """Only tensors and plain values are read, so a checkpoint cannot run code."""
+    try:
+        stored = torch.load(io.BytesIO(path.read_bytes()), "cpu", weights_only=True)
+        if stored["format"] > FORMAT_VERSION:
+            raise TrainingError(f"a newer sanqi wrote {path}: upgrade sanqi")
+        nets = {name: tensor.numpy().tobytes() for name, tensor in stored["nets"].items()}
+        return RunState(**stored["run"], **nets), stored["learner"]
+    except (
+        RuntimeError,
+        pickle.PickleError,
+        EOFError,
+        LookupError,
+        TypeError,
+        ValueError,
+    ) as error:
+        raise TrainingError(
+            f"{path} is damaged. Start a new run with --from {path.parents[1] / 'latest.onnx'}"
+            f" --records {path.parents[1]}"
+        ) from error

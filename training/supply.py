@@ -1,0 +1,62 @@
+"""All the games that reach a run: from files, from workers, and from the learner's spare time."""
+
+import time
+from collections.abc import Callable, Iterator
+
+from .data.episode import Episode, pack, unpack
+from .data.shards import Shards
+from .selfplay.source import Source
+from .state import RunState
+from .workers.crew import Crew
+
+# Games are written to disk this often at most.
+_STORING_SECONDS = 0.5
+
+
+class Supply:
+    def __init__(
+        self,
+        shards: Shards,
+        state: RunState,
+        records: Iterator[list[Episode]],
+        source: Source | None,
+        crew: Crew | None,
+        report: Callable[[str], None],
+    ) -> None:
+        self.shards = shards
+        self._state, self._records, self._report = state, records, report
+        self._source, self._crew = source, crew
+        self._unstored: list[Episode] = []
+        self._stored_at = 0.0
+
+    def publish(self, net: bytes) -> None:
+        if self._source is not None:
+            self._source.use(net)
+        if self._crew is not None:
+            self._crew.net = net
+
+    def make_games(self) -> bool:
+        """Work for a moment in this process. False if there is nowhere left to get games from."""
+        if (episodes := next(self._records, None)) is not None:
+            self._stored_at = 0.0  # they count as read, so they must not wait
+        elif self._source is not None:
+            episodes = self._source.play()
+        else:
+            return False
+        self._unstored += episodes
+        return True
+
+    def store(self, at_once: bool = False) -> list[Episode]:
+        """Write the games that have ended to disk, and return them."""
+        if not at_once and time.monotonic() < self._stored_at + _STORING_SECONDS:
+            return []
+        episodes = list(self._unstored)
+        packs = [pack(episodes)] if episodes else []
+        for delivery in self._crew.collect(self._report) if self._crew else ():
+            self._state.cpu_seconds += delivery.cpu_seconds
+            packs.append(delivery.games)
+            episodes += unpack(delivery.games)
+        if episodes:
+            self.shards.add(b"".join(packs), episodes)
+        self._unstored, self._stored_at = [], time.monotonic()
+        return episodes

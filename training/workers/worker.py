@@ -1,0 +1,39 @@
+"""The side of a worker that plays. It is the same under every way of starting one."""
+
+import time
+from typing import NamedTuple
+
+from ..data.episode import pack
+from ..recipes.files import recipe_from_text
+from ..selfplay.source import create_source
+
+_SHIFT_SECONDS = 0.5
+
+
+class Assignment(NamedTuple):
+    game_name: str
+    recipe: str  # as TOML
+    seed: list[int]
+
+
+class Delivery(NamedTuple):
+    games: bytes  # packed, or empty
+    cpu_seconds: float  # since the last delivery
+
+
+class Worker:
+    def __init__(self, assignment: Assignment) -> None:
+        recipe = recipe_from_text(assignment.recipe)
+        self._source = create_source(assignment.game_name, recipe, assignment.seed)
+        self._reported_seconds = 0.0
+
+    def work(self, net: bytes) -> Delivery:
+        """Play for a moment. An empty `net` keeps the last one."""
+        if net:
+            self._source.use(net)
+        end, episodes = time.monotonic() + _SHIFT_SECONDS, []
+        while time.monotonic() < end:
+            episodes += self._source.play()
+        games = pack(episodes) if episodes else b""
+        earlier, self._reported_seconds = self._reported_seconds, time.process_time()
+        return Delivery(games, self._reported_seconds - earlier)
