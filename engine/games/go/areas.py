@@ -154,9 +154,8 @@ def fill_territory(area: Record) -> None:
 
 
 @helper
-def find_area(board: Record, suicide: bool, area: Record) -> None:
-    """The area as the stones stand: only those in pass-alive territory are dead."""
-    owners = scratch(CELLS, np.int8)
+def find_area(board: Record, suicide: bool, owners: Array, area: Record) -> None:
+    """The pass-alive `owners`, and the area as the stones stand: the others are all alive."""
     mark_pass_alive(board, suicide, owners)
     copy_record(area, board)
     for cell in range(board.first, board.end):

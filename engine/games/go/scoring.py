@@ -31,7 +31,7 @@ def count_game(state: Record, area: Record) -> float:
         add_playouts(board, _PLAYOUTS, seed, tallies[0])
         agree_on_area(state, tallies[0], area, in_seki)
     else:
-        find_area(board, state.suicide, area)
+        find_area(board, state.suicide, scratch(CELLS, np.int8), area)
         if state.tax != NO_TAX:
             mark_unfinished(board, area, in_seki)
     return count_area(state, area, in_seki)
