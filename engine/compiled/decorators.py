@@ -31,7 +31,7 @@ def helper(function: _Function) -> _Function:
 
 
 class _OncePerType(CPUDispatcher):  # type: ignore[misc]
-    """numba's own ways compile a helper again for each constant argument, or each kind of caller."""
+    """numba alone compiles a helper again for each constant argument, or each kind of caller."""
 
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
         plain = numba.types.unliteral

@@ -9,7 +9,7 @@ from .layout import NO_NODE, add_node
 
 @kernel
 def add_missing_nodes(nodes: Array, edges: Array, headers: Array, roots: Array) -> None:
-    """Give each tree a root if it has none, and an expanded root all its children and its bounds."""
+    """Give each tree a root if it has none, and an expanded root its children and bounds."""
     header = headers[0]
     for tree in range(len(roots)):
         root = roots[tree]
