@@ -30,7 +30,12 @@ _SUPERSETS = {
 }
 _WESTERN = "cp1252"
 # Guesses, each with something that real text in it would hold.
-_GUESSES = (("cp932", ""), ("euc_jp", "[ぁ-ん歩]"), ("cp949", "^[^一-鿿]*$"), ("gb18030", ""))
+_GUESSES = (
+    ("cp932", ""),
+    ("euc_jp", "[ぁ-ん歩]"),
+    ("cp949", "(?s)^(?=.*[가-힣]{3})[^一-鿿]*$"),
+    ("gb18030", ""),
+)
 _WIDE_RUN = re.compile("[▲△\u3000-\u30ff一-鿿가-힣！-～](?:[ v]?[▲△\u3000-\u30ff一-鿿가-힣！-～])+")
 _WITHOUT_MEANING = dict.fromkeys(map(ord, "\ufeff\u200b\x1a\0"))
 

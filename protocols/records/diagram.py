@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 from ...engine.games.game import Position
 
-_SQUARES = re.compile(r"([0-9]+)|\.|(\+?[A-Za-z])")
+_SQUARES = re.compile(r"([0-9]+)|[.#]|(\+?[A-Za-z])")
 _STONE_SIDES = {"x": 0, "o": 1}
 _GAMES_OF_PIECES = ("chess", "shogi")
 

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
+from ...engine.games.shogi.game import Shogi
 from ...errors import MoveError, RecordError
 from .kif_notation import read_hand, read_move, read_rows, write_layout, write_move
 from .record import (
@@ -193,15 +194,10 @@ def _last_word(record: Record, board: Board) -> str:
         return "千日手" if by_the_rules else "持将棋"
     if for_mover > 0:
         if by_the_rules:  # a declaration, or the other side's perpetual check
-            return "反則勝ち" if _has_gone_round(record.moves) else "入玉勝ち"
+            return "入玉勝ち" if Shogi().can_declare(board.position.state) else "反則勝ち"
         return "反則勝ち" if record.ending in (ILLEGAL_MOVE, CRASH) else "中断"
     if by_the_rules:
         return "反則負け" if board.position.legal_actions else "詰み"
     return {TIME_FORFEIT: "切れ負け", ILLEGAL_MOVE: "反則負け", CRASH: "反則負け"}.get(
         record.ending, "投了"
     )
-
-
-def _has_gone_round(moves: tuple[str, ...]) -> bool:
-    """Whether the game ends with the same moves twice over."""
-    return any(moves[-n:] == moves[-2 * n : -n] for n in range(4, len(moves) // 2 + 1, 2))

@@ -28,7 +28,7 @@ _FORMATS = {
     ),
     "csa": (r"^(V[23]\.?\d*\s*$|N[+-]|PI\b|P1[-+ ])", (".csa",)),
 }
-_LINES_TO_RECOGNISE = 200
+_CHARACTERS_TO_RECOGNISE = 8_000
 
 
 def read_records(
@@ -89,7 +89,7 @@ class _Reader:
             yield from self._games(name, PurePath(inner_name).suffix.lower(), text_lines(source))
 
     def _games(self, name: str, suffix: str, lines: Iterator[str]) -> _Found:
-        head = list(itertools.islice(lines, _LINES_TO_RECOGNISE))
+        head = _head(lines)
         # Imported only now, so that SGF needs nothing that the other formats do.
         module = importlib.import_module(f".{_recognise(''.join(head), suffix)}", __package__)
         number = 0
@@ -107,6 +107,14 @@ class _Reader:
                 yield record
         if number == 0:
             raise RecordError("it holds no game")
+
+
+def _head(lines: Iterator[str]) -> list[str]:
+    head, size = [], 0
+    while size < _CHARACTERS_TO_RECOGNISE and (line := next(lines, None)) is not None:
+        head.append(line)
+        size += len(line.strip()) + 1
+    return head
 
 
 def _recognise(head: str, suffix: str) -> str:

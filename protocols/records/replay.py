@@ -2,14 +2,18 @@
 
 import collections
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ...engine.games import create_game
 from ...engine.games.game import Game, Position
+from ...engine.games.gomoku.notation import position_text
+from ...engine.games.vertices import parse_vertex, vertex_name
 from ...errors import MoveError, RecordError
 from .diagram import diagram_of
-from .record import COLOURS, STONE_GAMES, Record
-from .vertices import PASS, point_of, vertex_at
+from .record import STONE_GAMES, Record
+
+if TYPE_CHECKING:
+    from ...engine.games.go.game import Go
 
 
 def game_of(record: Record) -> Game:
@@ -19,8 +23,8 @@ def game_of(record: Record) -> Game:
 def replay(record: Record, game: Game | None = None) -> Iterator[Position]:
     """The start and the position after each move. Raises SanqiError.
 
-    Pass `game` to play under other rules than the record's. Where a side moves twice running, the
-    other's pass is put between.
+    Pass `game` to play under other rules than the record's. Go is taken as it was played: out of
+    turn, against a ko or with a suicide.
     """
     game = game or game_of(record)
     size = record.options.get("size", game.board_shape[0])
@@ -30,12 +34,14 @@ def replay(record: Record, game: Game | None = None) -> Iterator[Position]:
     yield position
     for index, move in enumerate(record.moves):
         try:
-            if record.sides and record.sides[index] != position.turn:
-                position = position.after(position.parse_move(PASS))
-                yield position
-            position = position.after(_action(position, move))
+            if game.name == "go":
+                position = cast("Go", game).play_leniently(position, record.sides[index], move)
+            elif record.sides and record.sides[index] != position.turn:
+                raise MoveError("it is the other side's turn")
+            else:
+                position = position.after(position.parse_move(move))
         except MoveError as error:
-            raise RecordError(f"move {index + 1}, {move}, is illegal") from error
+            raise RecordError(f"move {index + 1}, {move}: {error}") from error
         yield position
 
 
@@ -51,18 +57,21 @@ def record_of(position: Position, **fields: Any) -> Record:
         return Record(game.name, game.options, position.start, moves, **fields)
     size = game.board_shape[0]
     setup = tuple(
-        (stone.side, vertex_at(row, column, size))
+        (stone.side, vertex_name(row * size + column, size))
         for row, stones in enumerate(diagram_of(start))
         for column, stone in enumerate(stones)
         if stone
     )
+    # An action beyond the pass only hands the turn over.
+    played = [(ply, action) for ply, action in enumerate(position.actions) if action <= size * size]
     return Record(
         game.name,
         game.options,
         setup=setup,
+        handicap=int(start.state["handicap"][0]) if game.name == "go" else 0,
         first=start.turn,
-        moves=tuple(_vertex(action, size) for action in position.actions),
-        sides=tuple((start.turn + ply) % 2 for ply in range(len(position.actions))),
+        moves=tuple(vertex_name(action, size) for _, action in played),
+        sides=tuple((start.turn + ply) % 2 for ply, _ in played),
         **fields,
     )
 
@@ -70,21 +79,8 @@ def record_of(position: Position, **fields: Any) -> Record:
 def _start_text(record: Record, game: Game) -> str | None:
     if not (record.setup or record.first):
         return record.start
+    if game.name == "go":
+        return cast("Go", game).setup_text(record.setup, record.first, record.handicap or None)
     size = game.board_shape[0]
-    rows = [["."] * size for _ in range(size)]
-    for side, vertex in record.setup:
-        row, column = point_of(vertex, size)
-        rows[row][column] = "xo"[side]
-    return f"{'/'.join(map(''.join, rows))} {COLOURS[record.first].lower()}"
-
-
-def _action(position: Position, move: str) -> int:
-    if position.game.name not in STONE_GAMES or move == PASS:
-        return position.parse_move(move)
-    size = position.game.board_shape[0]
-    row, column = point_of(move, size)
-    return position.parse_move(position.move_name(row * size + column))
-
-
-def _vertex(action: int, size: int) -> str:
-    return PASS if action == size * size else vertex_at(*divmod(action, size), size)
+    stones = {parse_vertex(vertex, size): side for side, vertex in record.setup}
+    return position_text(size, stones, record.first)

@@ -1,5 +1,6 @@
 """SGF, for Go and Gomoku."""
 
+import contextlib
 import re
 import string
 import unicodedata
@@ -9,7 +10,9 @@ from typing import Any
 from sgfmill import boards
 
 from ... import __version__
-from ...errors import RecordError
+from ...engine.games.go.ruleset import Ruleset
+from ...engine.games.vertices import COLUMNS, PASS, parse_vertex, vertex_name
+from ...errors import MoveError, RecordError, SettingError
 from .record import (
     BY_THE_RULES,
     COLOURS,
@@ -22,7 +25,6 @@ from .record import (
     win_for,
 )
 from .sgf_syntax import Node, escape, main_line, split
-from .vertices import COLUMNS, PASS, point_of, vertex_at
 
 __all__ = ["parse", "split", "write"]
 
@@ -30,26 +32,9 @@ _GAME_NUMBERS = {"go": "1", "gomoku": "4"}
 _DEFAULT_SIZES = {"go": 19, "gomoku": 15}
 _SETUP = {"AE": None, "AB": 0, "AW": 1}
 _ENDING_LETTERS = {RESIGNATION: "R", TIME_FORFEIT: "T", ILLEGAL_MOVE: "F", CRASH: "F"}
-# How files spell each rule set, without case or punctuation.
-_RULES = {
-    "go": {
-        "chinese": ("chinese", "cn", "china"),
-        "chinese-ogs": ("chineseogs",),
-        "chinese-kgs": ("chinesekgs",),
-        "japanese": ("japanese", "jp", "japan"),
-        "korean": ("korean", "kr", "korea"),
-        "aga": ("aga", "french"),
-        "bga": ("bga",),
-        "new-zealand": ("newzealand", "nz"),
-        "tromp-taylor": ("tromptaylor", "tt"),
-    },
-    "gomoku": {
-        "freestyle": ("freestyle", "0"),
-        "standard": ("standard", "1"),
-        "renju": ("renju", "4"),
-    },
-}
-_RULES_OPTION = {"go": "rules", "gomoku": "rule"}
+_RULE_ALIASES = {"cn": "chinese", "jp": "japanese", "kr": "korean", "nz": "new-zealand"}
+_RULE_ALIASES |= {"tt": "tromp-taylor", "tromptaylor": "tromp-taylor", "french": "aga"}
+_IS_EXACT = {"freestyle": False, "0": False, "standard": True, "1": True}  # Gomoku's rules
 _MOVES_PER_LINE = 12
 
 
@@ -107,11 +92,13 @@ def _options(game: str, size: int, facts: dict[str, str]) -> tuple[dict[str, Any
             raise RecordError(f"the komi {written[:20]!r} is not possible")
         options["komi"] = repaired
         notes += [f"komi {written} is read as {repaired:g}"] if repaired != komi else []
-    spelling = re.sub(r"[\W_]|rules?$", "", facts.get("RU", "").lower())
-    for rules, spellings in _RULES[game].items():
-        if spelling in spellings:
-            options[_RULES_OPTION[game]] = rules
-    if spelling and _RULES_OPTION[game] not in options:
+    rules = facts.get("RU", "").lower()
+    try:
+        if rules and game == "go":
+            options["ruleset"] = Ruleset.parse(_RULE_ALIASES.get(rules, rules)).text
+        elif rules:
+            options["exact"] = _IS_EXACT[rules]
+    except (SettingError, KeyError):
         notes.append(f"the rules {facts['RU'][:40]!r} are unknown, so the default is used")
     return options, tuple(notes)
 
@@ -159,24 +146,30 @@ def _vertices(values: list[str], size: int) -> Iterator[str]:
         rows, columns = zip(*(_point(corner, size) for corner in value.split(":")), strict=True)
         for row in range(min(rows), max(rows) + 1):
             for column in range(min(columns), max(columns) + 1):
-                yield vertex_at(row, column, size)
+                yield vertex_name(row * size + column, size)
 
 
 def _move(value: str, size: int) -> str:
     if value.lower() in ("", PASS) or (value == "tt" and size <= 19):
         return PASS
-    return vertex_at(*_point(value, size), size)
+    row, column = _point(value, size)
+    return vertex_name(row * size + column, size)
 
 
 def _point(value: str, size: int) -> tuple[int, int]:
     row = column = -1
     if re.fullmatch("[a-z]{2}", value.lower()):
         column, row = map(string.ascii_lowercase.index, value.lower())
-    elif re.fullmatch(f"[{COLUMNS}][0-9]{{1,2}}", value.upper()):
-        row, column = point_of(value, size)
+    else:  # some programs write GTP's vertices
+        with contextlib.suppress(MoveError):
+            row, column = _place(value, size)
     if not (0 <= row < size and 0 <= column < size):
         raise RecordError(f"[{value:.20}] is no point of a {size}x{size} board")
     return row, column
+
+
+def _place(vertex: str, size: int) -> tuple[int, int]:
+    return divmod(parse_vertex(vertex, size), size)
 
 
 def _require_free_points(
@@ -184,12 +177,12 @@ def _require_free_points(
 ) -> None:
     board = boards.Board(size)
     for vertex, side in stones.items():
-        row, column = point_of(vertex, size)
+        row, column = _place(vertex, size)
         board.board[row][column] = "bw"[side]
     for number, (side, move) in enumerate(played, 1):
         if move == PASS:
             continue
-        row, column = point_of(move, size)
+        row, column = _place(move, size)
         if board.get(row, column):
             raise RecordError(f"move {number}, {move}, is on an occupied point")
         if game == "go":
@@ -216,7 +209,7 @@ def write(record: Record) -> str:
     size = record.options.get("size", _DEFAULT_SIZES[record.game])
 
     def point(move: str) -> str:
-        place = () if move.lower() == PASS else reversed(point_of(move, size))
+        place = () if move.lower() == PASS else reversed(_place(move, size))
         return f"[{''.join(string.ascii_lowercase[index] for index in place)}]"
 
     facts = {
@@ -226,7 +219,7 @@ def write(record: Record) -> str:
         "AP": f"sanqi:{__version__}",
         "SZ": size,
         "KM": record.options.get("komi"),
-        "RU": str(record.options.get(_RULES_OPTION[record.game], "")).title(),
+        "RU": _rules_text(record),
         "HA": record.handicap or None,
         "PB": record.players[0],
         "PW": record.players[1],
@@ -245,6 +238,13 @@ def write(record: Record) -> str:
     for index, (side, move) in enumerate(zip(record.sides, record.moves, strict=True)):
         text += ("" if index % _MOVES_PER_LINE else "\n") + f";{COLOURS[side]}{point(move)}"
     return text + ")\n"
+
+
+def _rules_text(record: Record) -> str:
+    if record.game == "gomoku":
+        return "Standard" if record.options.get("exact") else "Freestyle"
+    rules: str = record.options.get("ruleset", "")
+    return {"aga": "AGA", "new-zealand": "NZ"}.get(rules, rules if "{" in rules else rules.title())
 
 
 def _result_text(record: Record) -> str | None:

@@ -16,7 +16,7 @@ _VALUE = r"(?:[^\\\]]|\\.)*+"
 _VALUE_END = re.compile(rf"{_VALUE}\]", re.DOTALL)
 _BRACKET = re.compile(r"[()\[]")
 _TREE_START = re.compile(r"\((?=\s*(;|[A-Z]+\[|$))")
-_NEW_ROOT = re.compile(r"\s*\(\s*;\s*(GM|FF|CA)\[")
+_NEW_ROOT = re.compile(r"\s*\(\s*;\s*(GM|FF|CA)\[[\w-]+\]")
 _TOKEN = re.compile(rf"\[({_VALUE})\]|([A-Za-z]+)|([;)\[])", re.DOTALL)
 
 
@@ -24,9 +24,9 @@ def split(lines: Iterator[str]) -> Iterator[str | None]:
     """The text of each game tree, and None after it. Text between trees is dropped."""
     depth, in_value = 0, False
     for line in lines:
-        if depth and _NEW_ROOT.match(line) and not in_value:  # the last game was cut off
+        if depth and _NEW_ROOT.match(line):  # the last game was cut off
             yield None
-            depth = 0
+            depth, in_value = 0, False
         begin = place = 0
         while True:
             pattern = _VALUE_END.match if in_value else (_BRACKET if depth else _TREE_START).search

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, Self, TypeAlias
 
-from ...engine.games import create_game
+from ...engine.games.shogi.game import Shogi
 from ...errors import MoveError, RecordError
 from .diagram import Piece, diagram_of, hands_of
 from .record import Record
@@ -26,7 +26,7 @@ class Layout:
 
     @classmethod
     def from_sfen(cls, sfen: str | None = None) -> Self:
-        position = create_game("shogi").position(sfen)
+        position = Shogi().position(sfen)
         layout = cls(turn=position.turn)
         for rank, row in zip(RANKS, diagram_of(position), strict=True):
             placed = zip(FILES, row, strict=True)
@@ -73,7 +73,7 @@ class Board:
     """Follows a game, with the engine's own rules as the judge of each move."""
 
     def __init__(self, layout: Layout) -> None:
-        self.position = create_game("shogi").position(layout.sfen)
+        self.position = Shogi().position(layout.sfen)
         self.pieces = dict(layout.pieces)
         self.moves: list[Move] = []
 

@@ -22,7 +22,7 @@ from .players.player import Player
 from .statistics import ELO_PER_LOGIT, Z_95, Estimate
 
 NET_VISITS, UCT_VISITS = (2, 8, 32), (16, 64, 256)
-_MOST_ROUNDS, _NEWTON_STEPS, _HASH_MEGABYTES = 50, 50, 16
+_NEWTON_STEPS, _HASH_MEGABYTES = 50, 16
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,9 @@ class BudgetRating:
     error: float
 
 
-def rate_budgets(game: Game, net_file: Path, seconds: float, seed: int = 0) -> list[BudgetRating]:
+def rate_budgets(
+    game: Game, net_file: Path, seconds: float, seed: int = 0, most_rounds: int = 50
+) -> list[BudgetRating]:
     """Plays neighbours on the ladder in rounds for about `seconds`.
 
     Rungs that the time did not reach are left out.
@@ -50,7 +52,7 @@ def rate_budgets(game: Game, net_file: Path, seconds: float, seed: int = 0) -> l
     players: list[Player] = [mover, *net, *uct]
     points = np.zeros((len(players), len(players)))
     openings = random_openings(game, seed=seed)
-    for a, b in itertools.islice(itertools.cycle(pairings), _MOST_ROUNDS * len(pairings)):
+    for a, b in itertools.islice(itertools.cycle(pairings), most_rounds * len(pairings)):
         if time.monotonic() >= deadline:
             break
         for played in play_match(a, b, openings, 2, Conditions()):

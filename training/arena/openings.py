@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ...engine.games.game import Game, Position
+from ...engine.games.vertices import PASS
 from ...engine.leaves import ONGOING
 from ...errors import RecordError, SanqiError, SettingError
 from ...protocols.records.containers import DAMAGE, Source
@@ -14,7 +15,6 @@ from ...protocols.records.decoding import text_lines
 from ...protocols.records.reading import read_records
 from ...protocols.records.record import Record, Skip
 from ...protocols.records.replay import replay
-from ...protocols.records.vertices import PASS
 
 MOST_FROM_A_FILE = 2_000
 _ENOUGH_OPENINGS, _MOST_OF_A_GAME = 2_000, 1 / 8

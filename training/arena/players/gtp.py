@@ -54,7 +54,7 @@ class GtpPlayer(OutsidePlayer):
 
     def _set_up(self, process: Process, position: Position) -> None:
         start = position.game.position(position.start)
-        rules = start.game.options["rules"]
+        rules = start.game.options["ruleset"]
         self._ask(process, "clear_board")
         if "kata-set-rules" in self._known:
             self._ask(process, f"kata-set-rules {rules}")
@@ -63,8 +63,12 @@ class GtpPlayer(OutsidePlayer):
         self._ask(process, f"komi {start.game.options['komi']:g}")
         if command := self._time_command():
             self._ask(process, command)
-        for side, vertex in record_of(start).setup:
-            self._ask(process, f"play {COLOURS[side]} {vertex}")
+        record = record_of(start)
+        if record.handicap == len(record.setup) > 0 and "set_free_handicap" in self._known:
+            self._ask(process, f"set_free_handicap {' '.join(each for _, each in record.setup)}")
+        else:
+            for side, vertex in record.setup:
+                self._ask(process, f"play {COLOURS[side]} {vertex}")
         self._on_board = start
 
     def _time_command(self) -> str | None:
@@ -107,7 +111,8 @@ class GtpPlayer(OutsidePlayer):
         assert self._on_board
         for action in position.actions[len(self._on_board.actions) :]:
             board = self._on_board
-            self._ask(process, f"play {COLOURS[board.turn]} {board.move_name(action)}")
+            if action < board.game.max_actions:  # else it only hands the turn over
+                self._ask(process, f"play {COLOURS[board.turn]} {board.move_name(action)}")
             self._on_board = board.after(action)
 
 

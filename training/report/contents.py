@@ -1,0 +1,106 @@
+"""What the report of a run shows, drawn from its metrics and its games."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from ...protocols.records.record import side_names
+from ..data.shards import Shards
+from ..folder import RunFolder
+from .boards import SampleGame
+from .charts import Chart, Point, Series
+
+_Row: TypeAlias = dict[str, Any]
+_MINUTES = "minutes of training"
+_MAIN_LOSSES = ("policy", "value")
+_BUDGET_PLAYERS = {"net": "the net", "uct": "plain UCT"}
+_LATEST_GAMES = 3
+
+
+def figures_of(folder: RunFolder) -> dict[str, str]:
+    figures = {}
+    for rating in folder.read_metrics("rating")[-1:]:
+        figures["Elo gained"] = f"{rating['elo']:+.0f} ± {rating['error']:.0f}"
+    for row in folder.read_metrics("training")[-1:]:
+        figures["Minutes"] = f"{row['seconds'] / 60:,.1f}"
+        figures |= {name.title(): f"{row[name]:,}" for name in ("games", "positions", "steps")}
+    return figures
+
+
+def charts_of(folder: RunFolder, game: str) -> list[Chart]:
+    rows = folder.read_metrics("training")
+    losses = list(dict.fromkeys(name for row in rows for name in row["losses"]))
+    main, extra = ([name for name in losses if (name in _MAIN_LOSSES) == kind] for kind in (1, 0))
+    return [
+        _rating_chart(folder.read_metrics("rating")),
+        _budget_chart(folder.read_metrics("budget")),
+        *(_loss_chart(f"{name.title()} loss", rows, [name]) for name in main),
+        *([_loss_chart("Other losses", rows, extra)] if extra else []),
+        _single_chart("Game length", "The mean number of plies.", rows, "mean_plies"),
+        _wins_chart(rows, game),
+        _single_chart("Throughput", "New positions a second.", rows, "positions_per_second"),
+    ]
+
+
+def sample_games(folder: RunFolder) -> list[SampleGame]:
+    """The first game of the run, and the latest few."""
+    shards = Shards(folder.games)
+    first = next(shards.latest(math.inf), [])[:1]
+    newest = [episode for shard in shards.latest(0) for episode in shard][-_LATEST_GAMES:]
+    numbered = dict(enumerate(first, 1)) | dict(enumerate(newest, shards.games - len(newest) + 1))
+    return [
+        SampleGame(f"Game {number:,}", episode.final_position(), episode.result, episode.margin)
+        for number, episode in numbered.items()
+    ]
+
+
+def _over_time(rows: list[_Row], value_of: Callable[[_Row], float | None]) -> list[Point]:
+    values = ((row["seconds"] / 60, value_of(row)) for row in rows)
+    return [Point(minutes, value) for minutes, value in values if value is not None]
+
+
+def _rating_chart(rows: list[_Row]) -> Chart:
+    points = [Point(row["seconds"] / 60, row["elo"], row["error"]) for row in rows]
+    caption = "Above the net that the run began with. Bars are 95% intervals."
+    series = Series("Elo", [Point(0, 0), *points] if points else [])
+    return Chart("Elo against training", caption, _MINUTES, [series], from_zero=True)
+
+
+def _budget_chart(rows: list[_Row]) -> Chart:
+    """Each sitting of a run rates the budgets anew, and only the last is of the present net."""
+    rows = [row for row in rows if row.get("steps") == rows[-1].get("steps")]
+    series = []
+    for colour, (player, name) in enumerate(_BUDGET_PLAYERS.items()):
+        own = {row["visits"]: row for row in rows if row["player"] == player}
+        points = [Point(visits, row["elo"], row["error"]) for visits, row in sorted(own.items())]
+        series.append(Series(name, points, colour))
+    caption = "Above a random mover. Bars are 95% intervals."
+    return Chart("Elo against search budget", caption, "visits a move", series, True, doubling=True)
+
+
+def _loss_chart(title: str, rows: list[_Row], names: list[str]) -> Chart:
+    def series(colour: int, name: str, held_out: bool) -> Series:
+        points = _over_time(rows, lambda row: row["held_out" if held_out else "losses"].get(name))
+        label = name.replace("_", " ") + ", held out" * held_out
+        return Series(label, points, colour + (held_out and len(names) == 1), dashed=held_out)
+
+    lines = [series(*each, held_out) for each in enumerate(names) for held_out in (False, True)]
+    caption = "A held-out loss that stays above the other shows that the net is memorising games."
+    return Chart(title, caption, _MINUTES, lines)
+
+
+def _single_chart(title: str, caption: str, rows: list[_Row], key: str) -> Chart:
+    series = Series(title, _over_time(rows, lambda row: row[key]))
+    return Chart(title, caption, _MINUTES, [series], from_zero=True)
+
+
+def _wins_chart(rows: list[_Row], game: str) -> Chart:
+    def series(kind: int, name: str) -> Series:
+        def share(row: _Row) -> float | None:
+            counts = [*row["wins"], row["draws"]]
+            return 100 * counts[kind] / sum(counts) if sum(counts) else None
+
+        return Series(name, _over_time(rows, share), kind)
+
+    lines = [series(*each) for each in enumerate([*side_names(game), "drawn"])]
+    return Chart("Wins by colour", "Per cent of the new games.", _MINUTES, lines, from_zero=True)
