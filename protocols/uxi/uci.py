@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 # lc0's curve from value to centipawns, which chess players know how to read.
 _CENTIPAWN_SCALE, _CENTIPAWN_ANGLE = 90, 1.5637541897
+# In seconds. Tablebases are read in Python, and may overrun their share of a move's time.
+_LEAST_CLOCK_TO_PROBE = 0.3
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,9 @@ class Uci(Dialect[UciSettings]):
 
     def advisers(self, own: "Sequence[Adviser]", limits: Limits) -> "Sequence[Adviser]":
         book = None if limits.infinite else self._book
-        return [adviser for adviser in (book, self._tablebases, *own) if adviser is not None]
+        in_time_trouble = limits.time_left is not None and limits.time_left < _LEAST_CLOCK_TO_PROBE
+        tablebases = None if in_time_trouble else self._tablebases
+        return [adviser for adviser in (book, tablebases, *own) if adviser is not None]
 
     def get_ready(self) -> None:
         settings = self.settings
@@ -78,7 +82,7 @@ class Uci(Dialect[UciSettings]):
 
         book, tablebases = self._opened = wanted
         self._book = self._open(book, lambda: BookAdviser(book, settings.seed or None))
-        self._tablebases = self._open(tablebases, lambda: SyzygyAdviser(tablebases))
+        self._tablebases = self._open(tablebases, lambda: SyzygyAdviser(tablebases, self.tell))
 
     def _open(self, path: str, create: "Callable[[], Adviser]") -> "Adviser | None":
         try:

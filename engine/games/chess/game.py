@@ -1,16 +1,18 @@
 """Positions are FEN, and moves are written as in UCI: `e2e4`, `a7a8q`, `e1g1`."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import chess
 
 from ....errors import MoveError
 from ..compiled_game import CompiledGame
-from ..game import State
+from ..game import Adviser, State
 from .bitboards import KNIGHT, QUEEN, SIZE
 from .board import CASTLING, unpack
 from .fen import board_of, read_board, state_of
+from .mating import BareKingAdviser
 from .rules import RULES
 
 _USUAL_CASTLING = {"e1h1": "e1g1", "e1a1": "e1c1", "e8h8": "e8g8", "e8a8": "e8c8"}
@@ -44,6 +46,9 @@ class Chess(CompiledGame):
             if name in _names(action):
                 return action
         raise MoveError(f"illegal move {text!r} in {self.write(state)}")
+
+    def advisers(self) -> Sequence[Adviser]:
+        return (BareKingAdviser(),)
 
 
 @functools.cache

@@ -1,4 +1,4 @@
-"""Chess as nets see it: from the mover's side, with row 0 its first rank and column 0 the a-file."""
+"""Chess as nets see it: from the mover's side, its first rank in row 0, the a-file in column 0."""
 
 from .alphazero import ALPHAZERO
 from .compact import COMPACT

@@ -1,0 +1,101 @@
+"""Mates a bare king with a queen or a rook, whatever the net knows."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import chess
+
+from ...leaves import DRAW, LOSS, ONGOING, WIN
+from ..game import Advice, Position
+from .bitboards import KING, QUEEN, ROOK
+from .board import CASTLING, HISTORY, unpack
+from .mate_tables import NO_MATE, mate_table
+
+
+class _Forces(NamedTuple):
+    """What the tables know of a position."""
+
+    king: int
+    heavy: list[tuple[int, int]]  # (piece, square) of each queen and rook
+    lone_king: int
+    count: int  # of all the attacker's men
+
+
+class _Cost(NamedTuple):
+    """What speaks against a move, the worst first."""
+
+    spoils: bool
+    repeats: bool
+    gives: bool
+    plies: int
+
+
+class BareKingAdviser:
+    def __init__(self) -> None:
+        self._tables = {piece: mate_table(piece) for piece in (QUEEN, ROOK)}
+
+    def advise(self, position: Position, out_of_time: Callable[[], bool]) -> Advice | None:
+        """It takes a few milliseconds at most, and so never gives up."""
+        if int(position.state["sides"][0, 1 - position.turn]).bit_count() > 1:
+            return None
+        forces = _forces(position, position.turn)
+        if not forces.heavy:
+            return None
+        if forces.count == 2 and (mate := self._shortest_mate(position, forces)):
+            return Advice(mate[:1], outcome=WIN, mate=mate)
+        costs = {action: self._cost(position, action, forces) for action in position.legal_actions}
+        least = min(costs.values())
+        best = tuple(action for action, cost in costs.items() if cost == least)
+        return None if least.spoils else Advice(best)
+
+    def _shortest_mate(self, position: Position, forces: _Forces) -> tuple[int, ...]:
+        """Best play for both sides; nothing if a draw by rule comes first."""
+        ((piece, square),) = forces.heavy
+        table, squares = self._tables[piece], (forces.king, square, forces.lone_king)
+        line: list[int] = []
+        while not line or position.outcome == ONGOING:
+            results = {
+                action: tuple(target if each == origin else each for each in squares)
+                for action in position.legal_actions
+                for origin, target, kind in [unpack(action)]
+                if kind != CASTLING
+            }
+            if len(line) % 2 == 0:
+                action = min(results, key=lambda each: table.defender_to_move.item(results[each]))
+            else:
+                action = max(results, key=lambda each: table.attacker_to_move.item(results[each]))
+            line.append(action)
+            position, squares = position.after(action), results[action]
+        return tuple(line) if position.outcome == LOSS else ()
+
+    def _cost(self, position: Position, action: int, forces: _Forces) -> _Cost:
+        """The tables know one piece only, so the move and each reply are made under the rules."""
+        after = position.after(action)
+        if after.outcome != ONGOING:
+            return _Cost(after.outcome == DRAW, False, False, 0)
+        gives, plies = False, 0
+        for reply in after.legal_actions:
+            reached = after.after(reply)
+            left = _forces(reached, position.turn)
+            gives |= left.count < forces.count
+            plies = max(plies, NO_MATE if reached.outcome == DRAW else self._plies(left))
+        repeats = after.state["history"]["cycle"][0, after.state["played"][0] % HISTORY] > 0
+        return _Cost(plies == NO_MATE, bool(repeats), gives, plies)
+
+    def _plies(self, forces: _Forces) -> int:
+        distances = [
+            self._tables[piece].attacker_to_move.item(forces.king, square, forces.lone_king)
+            for piece, square in forces.heavy
+        ]
+        return int(min(distances, default=NO_MATE))
+
+
+def _forces(position: Position, attacker: int) -> _Forces:
+    pieces, men = position.state["pieces"][0].tolist(), position.state["sides"].item(0, attacker)
+    heavy = [
+        (piece, square)
+        for piece in (QUEEN, ROOK)
+        for square in chess.scan_forward(pieces[piece] & men)
+    ]
+    king, lone_king = chess.lsb(pieces[KING] & men), chess.lsb(pieces[KING] & ~men)
+    return _Forces(king, heavy, lone_king, men.bit_count())

@@ -1,0 +1,1 @@
+"""Advisers that read the files of chess players: Polyglot books and Syzygy tablebases."""
