@@ -1,0 +1,7 @@
+"""Shogi, always from the mover's side: for White the board is turned by half a circle."""
+
+from .alphazero import ALPHAZERO
+from .compact import COMPACT
+from .dlshogi import DLSHOGI, DLSHOGI_NYUGYOKU
+
+ENCODINGS = (COMPACT, ALPHAZERO, DLSHOGI, DLSHOGI_NYUGYOKU)
