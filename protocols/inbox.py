@@ -1,10 +1,10 @@
-"""Input for protocols that answer each command in turn, and must still notice a client in a hurry."""
+"""Input for protocols that answer each command in turn, yet must notice a client in a hurry."""
 
 import math
 import queue
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from .console import Console, Received
@@ -76,12 +76,16 @@ def search_until(
     position: "Position",
     limits: "Limits",
     listener: "Listener",
-    advisers: "tuple[Adviser, ...]" = (),
+    advisers: "Sequence[Adviser] | None" = None,
     started: float | None = None,
 ) -> "Report":
-    """Search to the limits, or until `stop` turns true. `advisers` go before the game's own."""
+    """Search to the limits, or until `stop` turns true. `advisers` replace the game's own."""
     reports: list[Report] = []
-    host.start(position, limits, listener, reports.append, lambda own: (*advisers, *own), started)
+
+    def chosen(own: "Sequence[Adviser]") -> "Sequence[Adviser]":
+        return own if advisers is None else advisers
+
+    host.start(position, limits, listener, reports.append, chosen, started)
     while host.searching and not stop():
         host.join(_POLL_SECONDS)
     host.stop()

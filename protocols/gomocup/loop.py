@@ -36,7 +36,7 @@ class Brain:
         self._player = Player(self._host, self._inbox, self._messages.append)
         self._conditions = Conditions()
         self._started_board: Board | None = None
-        self._arrival = time.monotonic()  # of the command in hand
+        self._arrival = time.monotonic()  # of the command in hand, or when its turn came
         self._commands: dict[str, Callable[[str], str | None]] = {
             "ABOUT": lambda arguments: _ABOUT,
             "START": self._start,
@@ -51,16 +51,23 @@ class Brain:
         }
 
     def run(self) -> None:
-        free_since = 0.0
-        while (line := self._inbox.take()) is not None and not _is_end(line.text):
-            self._arrival = max(line.time, free_since)
-            if line.text.strip() and (reply := self._obey(line.text)) is not None:
+        while True:
+            if (reply := self._obey(self._next_line())) is not None:
                 self._console.send(reply)
-                free_since = time.monotonic()
+                self._arrival = time.monotonic()
             if self._started_board is not None:
                 self._host.settings = self._conditions.applied_to(self._settings)
                 self._host.prepare("gomoku", self._started_board.size)
-        self._console.exit()
+
+    def _next_line(self) -> str:
+        """Ends the process at `END`, and at the end of input."""
+        while True:
+            line = self._inbox.take()
+            if line is None or _is_end(line.text):
+                self._console.exit()
+            if line.text.strip():
+                self._arrival = max(self._arrival, line.time)
+                return line.text.strip()
 
     def _obey(self, line: str) -> str | None:
         name, *arguments = line.split(maxsplit=1)
@@ -125,12 +132,9 @@ class Brain:
 
     def _lines_until_done(self) -> list[str]:
         lines = []
-        while (line := self._inbox.take()) is not None and not _is_end(line.text):
-            if line.text.strip().upper() == "DONE":
-                self._arrival = max(self._arrival, line.time)
-                return lines
-            lines += [line.text] if line.text.strip() else []
-        self._console.exit()
+        while (line := self._next_line()).upper() != "DONE":
+            lines.append(line)
+        return lines
 
     def _move(self, board: Board) -> str:
         point = self._choose(board).point

@@ -1,0 +1,67 @@
+"""A player's clock under each kind of time control. Times are in seconds.
+
+The engine runs the clocks itself, since some clients never send `time_left`.
+"""
+
+import math
+from dataclasses import dataclass
+
+from ...engine.limits import Limits
+
+# Overtime is lost for good at the first late move, so it leaves room for a server's lag.
+_LAG_SHARE, _MOST_LAG = 0.15, 1.0
+
+
+@dataclass(frozen=True)
+class TimeControl:
+    main: float = math.inf
+    period: float = 0.0  # of overtime
+    stones: int = 1  # to play within a period
+    is_japanese: bool = False  # then `time_left` counts periods, which are all alike, not stones
+    increment: float = 0.0
+    most_banked: float = math.inf
+    most_per_move: float | None = None
+
+
+class Clock:
+    def __init__(self, control: TimeControl | None) -> None:
+        """With no control given, the first `time_left` stands for one."""
+        self._is_guessed = control is None
+        self._control = control or TimeControl()
+        self._main = self._control.main
+        self._start_period()
+
+    def _start_period(self) -> None:
+        self._period, self._stones = self._control.period, self._control.stones
+
+    def set(self, seconds: float, count: int) -> None:
+        """Take over what `time_left` says. A count of 0 means main time."""
+        if self._control.main == math.inf and not self._is_guessed:
+            return
+        if count == 0:
+            self._main = max(seconds, 0.0)
+            self._start_period()
+        else:
+            self._main, self._period = 0.0, max(seconds, 0.0)
+            self._stones = 1 if self._control.is_japanese else count
+
+    def charge(self, seconds: float) -> None:
+        """Account for one move."""
+        overtime = seconds - self._main
+        self._main = max(self._main - seconds, 0.0)
+        self._main = min(self._main + self._control.increment, self._control.most_banked)
+        if overtime > 0:
+            self._period, self._stones = max(self._period - overtime, 0.0), self._stones - 1
+            if self._stones == 0:
+                self._start_period()
+
+    def limits(self) -> Limits:
+        if self._main == math.inf:
+            return Limits()
+        lag = min(_LAG_SHARE * self._period, _MOST_LAG)
+        return Limits(
+            time_left=self._main,
+            increment=self._control.increment,
+            byoyomi=(self._period - lag) / self._stones,
+            move_time=self._control.most_per_move,
+        )

@@ -1,0 +1,115 @@
+"""Setting up the board, and moves that the client makes."""
+
+import re
+from dataclasses import replace
+
+from ....engine.games.vertices import COLUMNS, PASS, parse_vertex, vertex_name
+from ....errors import MoveError
+from ..game_record import LEAST_SIZE, MOST_SIZE
+from ..handicap import handicap_vertices, most_fixed
+from ..session import Commands, Session
+from ..syntax import GtpError, expect, parse_colour, parse_count, parse_number, unexpected
+
+_LEAST_HANDICAP = 2
+
+
+def _boardsize(session: Session, arguments: str) -> None:
+    size, *other_sides = map(parse_count, arguments.split() or [""])
+    if not LEAST_SIZE <= size <= MOST_SIZE or other_sides not in ([], [size]):
+        raise GtpError("unacceptable size")
+    if session.only_size() not in (None, size):
+        raise GtpError("unacceptable size")
+    session.begin_game(replace(session.record.cleared(), size=size))
+
+
+def _komi(session: Session, arguments: str) -> None:
+    session.record = replace(session.record, komi=parse_number(*expect(arguments, "KOMI")))
+
+
+def _play(session: Session, arguments: str) -> None:
+    colour, vertex = expect(arguments.lower(), "COLOUR VERTEX")
+    side = parse_colour(colour)
+    if vertex == "resign":
+        session.pondered = None
+        return
+    if not re.fullmatch(f"[a-hj-z][0-9]+|{PASS}", vertex):
+        raise unexpected(vertex, "a vertex")
+    try:
+        session.record = session.record.after(side, _spelled(vertex, session.record.size))
+    except MoveError:
+        raise GtpError("illegal move") from None
+
+
+def _spelled(vertex: str, size: int) -> str:
+    return vertex_name(parse_vertex(vertex, size), size)
+
+
+def _undo(session: Session, arguments: str) -> None:
+    if not session.record.moves:
+        raise GtpError("cannot undo")
+    session.record = replace(session.record, moves=session.record.moves[:-1])
+
+
+def _fixed_handicap(session: Session, arguments: str) -> str:
+    return _place_handicap(session, arguments, most_fixed(session.record.size))
+
+
+def _place_free_handicap(session: Session, arguments: str) -> str:
+    return _place_handicap(session, arguments, session.record.size**2 - 1)
+
+
+def _place_handicap(session: Session, arguments: str, most: int) -> str:
+    count = parse_count(*expect(arguments, "STONES"))
+    if not _LEAST_HANDICAP <= count <= most:
+        raise GtpError("invalid number of stones")
+    vertices = handicap_vertices(session.record.size, count)
+    _set_handicap(session, vertices)
+    return " ".join(vertices)
+
+
+def _set_free_handicap(session: Session, arguments: str) -> None:
+    size = session.record.size
+    try:
+        vertices = [_spelled(word, size) for word in arguments.split()]
+    except MoveError:
+        vertices = []
+    if not _LEAST_HANDICAP <= len(set(vertices) - {PASS}) == len(vertices) < size * size:
+        raise GtpError("bad vertex list")
+    _set_handicap(session, vertices)
+
+
+def _set_handicap(session: Session, vertices: list[str]) -> None:
+    record = session.record
+    if record.setup or any(vertex != PASS for _, vertex in record.moves):
+        raise GtpError("board not empty")
+    session.record = record.with_handicap(vertices)
+
+
+def _showboard(session: Session, arguments: str) -> str:
+    record = session.record
+    game, state, size = record.game, record.position.state, record.size
+    by_black, by_white = game.captures(state)
+    heading = (
+        f"{('Black (X)', 'White (O)')[record.turn]} to move, komi {record.komi:g},"
+        f" captured by Black {by_black}, by White {by_white}"
+    )
+    letters = f"   {' '.join(COLUMNS[:size])}"
+    rows = [
+        f"{size - row:2} {' '.join('.XO'[stone] for stone in stones)} {size - row}"
+        for row, stones in enumerate(game.stones(state).reshape(size, size).tolist())
+    ]
+    return "\n".join([heading, letters, *rows, letters])
+
+
+COMMANDS: Commands = {
+    "boardsize": _boardsize,
+    "clear_board": lambda session, arguments: session.begin_game(session.record.cleared()),
+    "komi": _komi,
+    "get_komi": lambda session, arguments: str(session.record.komi),
+    "play": _play,
+    "undo": _undo,
+    "fixed_handicap": _fixed_handicap,
+    "place_free_handicap": _place_free_handicap,
+    "set_free_handicap": _set_free_handicap,
+    "showboard": _showboard,
+}

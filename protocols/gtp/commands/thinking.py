@@ -1,0 +1,135 @@
+"""The commands that search: moves, analysis, and pondering between commands."""
+
+import time
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ....engine.games.go.ruleset import AREA, POSITIONAL, SIMPLE
+from ....engine.games.vertices import PASS
+from ....engine.limits import Limits
+from ...inbox import search_until
+from ..analysis import Printer, Request, parse_request, remaining_actions
+from ..game_record import GameRecord
+from ..session import Commands, Session
+from ..syntax import expect, parse_colour
+
+if TYPE_CHECKING:
+    from ....engine.report import Line
+
+_RESIGN = "resign"
+# An opponent who has resigned or left never answers.
+_MOST_PONDERING_SECONDS = 60.0
+_USUAL_INTERVAL = 1.0
+
+
+def _genmove(session: Session, arguments: str, cleanup: bool = False) -> str:
+    side = parse_colour(*expect(arguments, "COLOUR"))
+    return _play(session, side, _think(session, Request(side), cleanup), may_resign=not cleanup)
+
+
+def _reg_genmove(session: Session, arguments: str) -> str:
+    best = _think(session, Request(parse_colour(*expect(arguments, "COLOUR"))))
+    return session.record.position.move_name(best.action)
+
+
+def _genmove_analyze(session: Session, arguments: str, is_kata: bool) -> str:
+    request = parse_request(arguments, session.record.turn, session.record.size, is_kata)
+    return f"play {_play(session, request.side, _think(session, request, aloud=True))}"
+
+
+def _think(
+    session: Session, request: Request, cleanup: bool = False, aloud: bool = False
+) -> "Line":
+    record, limits = session.record, session.clocks[request.side].limits()
+    position, started = record.position_for(request.side), session.arrival
+    from ....engine.games.go.passing import PassAdviser
+    from ....engine.listener import Listener
+
+    if not limits.timed:
+        session.wait_for_engine()
+        started = time.monotonic()
+    session.require_chosen_engine()
+    avoided = request.avoided | _repeating_actions(record, request.side)
+    limits = replace(limits, only=remaining_actions(position, avoided))
+    adviser = PassAdviser(cleanup or record.ruleset.must_capture, session.net_ownership)
+    printer = Printer(session, request, position)
+    if aloud:
+        session.reply.open()
+    listener = printer.listener if aloud else Listener(on_message=session.console.log)
+    hurried = session.inbox.is_hurried
+    report = search_until(session.host, hurried, position, limits, listener, [adviser], started)
+    if aloud:
+        printer.print(report)
+    return report.lines[0]
+
+
+def _repeating_actions(record: GameRecord, side: int) -> set[int]:
+    """Servers that count area forbid every repeated board, and some never say so."""
+    if (record.ruleset.scoring, record.ruleset.ko) != (AREA, SIMPLE):
+        return set()
+    position = record.position_for(side)
+    strict = replace(record.game, ruleset=replace(record.ruleset, ko=POSITIONAL).text)
+    replayed = strict.position(position.start)
+    for action in position.actions:
+        replayed = replayed.after(action)
+    return set(position.legal_actions) - set(replayed.legal_actions)
+
+
+def _play(session: Session, side: int, best: "Line", may_resign: bool = True) -> str:
+    record = session.record
+    vertex = record.position.move_name(best.action)
+    is_hopeless = may_resign and vertex != PASS and (1 + best.value) / 2 < session.settings.resign
+    if session.resigner.gives_up(
+        record, side, is_hopeless, lambda: session.assess(record.position_for(side)).black_lead
+    ):
+        return _RESIGN
+    session.record = record.after(side, vertex)
+    is_over = [move for _, move in session.record.moves[-2:]] == [PASS, PASS]
+    session.pondered = None if is_over else session.record
+    lag = session.settings.move_overhead / 1000
+    session.clocks[side].charge(time.monotonic() - session.arrival + lag)
+    return vertex
+
+
+def _analyze(session: Session, arguments: str, is_kata: bool) -> None:
+    request = parse_request(arguments, session.record.turn, session.record.size, is_kata)
+    if request.interval == Request.interval:
+        request.interval = _USUAL_INTERVAL
+    position = session.record.position_for(request.side)
+    limits = Limits(infinite=True, only=remaining_actions(position, request.avoided))
+    if session.names_a_net:
+        session.wait_for_engine(or_until=session.inbox.has_more)
+    session.require_chosen_engine()
+    printer = Printer(session, request, position)
+    session.reply.open()
+    stop = session.inbox.has_more
+    report = search_until(session.host, stop, position, limits, printer.listener, advisers=())
+    if report.lines[0].visits and not printer.has_printed:
+        printer.print(report)
+
+
+def ponder(session: Session) -> None:
+    """Grow the tree until the next line comes, if the engine's own move was the last change."""
+    if session.settings.ponder and session.pondered is session.record:
+        from ....engine.listener import SILENT
+
+        deadline = time.monotonic() + _MOST_PONDERING_SECONDS
+
+        def stop() -> bool:
+            return session.inbox.has_more() or time.monotonic() > deadline
+
+        if not stop():
+            position = session.record.position
+            search_until(session.host, stop, position, Limits(infinite=True), SILENT, advisers=())
+
+
+COMMANDS: Commands = {
+    "genmove": _genmove,
+    "reg_genmove": _reg_genmove,
+    "kgs-genmove_cleanup": partial(_genmove, cleanup=True),
+    "lz-analyze": partial(_analyze, is_kata=False),
+    "kata-analyze": partial(_analyze, is_kata=True),
+    "lz-genmove_analyze": partial(_genmove_analyze, is_kata=False),
+    "kata-genmove_analyze": partial(_genmove_analyze, is_kata=True),
+}

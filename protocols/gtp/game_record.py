@@ -1,0 +1,62 @@
+"""The game as the client has described it. It needs no compiled code until its position is read."""
+
+import functools
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, cast
+
+from ...engine.games import create_game
+from ...engine.games.go.ruleset import Ruleset
+from .syntax import BLACK, WHITE
+
+if TYPE_CHECKING:
+    from ...engine.games.game import Position
+    from ...engine.games.go.game import Go
+
+LEAST_SIZE, MOST_SIZE = 2, 25
+
+
+@dataclass(frozen=True)
+class GameRecord:
+    """Stones and moves are a side and a vertex. A new komi or rule applies to the whole game."""
+
+    ruleset: Ruleset
+    size: int = 19
+    komi: float = 7.5
+    setup: tuple[tuple[int, str], ...] = ()
+    handicap: int = 0
+    first: int = BLACK  # the side to move after the setup
+    moves: tuple[tuple[int, str], ...] = ()
+
+    @functools.cached_property
+    def game(self) -> "Go":
+        game = create_game("go", size=self.size, komi=self.komi, ruleset=self.ruleset.text)
+        return cast("Go", game)
+
+    @functools.cached_property
+    def position(self) -> "Position":
+        """Raises MoveError if a move is illegal."""
+        position = self.game.position(self.game.setup_text(self.setup, self.first, self.handicap))
+        for side, vertex in self.moves:
+            position = self.game.play_leniently(position, side, vertex)
+        return position
+
+    def position_for(self, side: int) -> "Position":
+        return self.game.with_turn(self.position, side)
+
+    @property
+    def turn(self) -> int:
+        return 1 - self.moves[-1][0] if self.moves else self.first
+
+    def after(self, side: int, vertex: str) -> "GameRecord":
+        """Raises MoveError."""
+        position = self.game.play_leniently(self.position, side, vertex)
+        record = replace(self, moves=(*self.moves, (side, vertex)))
+        vars(record).update(game=self.game, position=position)  # spares a replay
+        return record
+
+    def cleared(self) -> "GameRecord":
+        return GameRecord(self.ruleset, self.size, self.komi)
+
+    def with_handicap(self, vertices: list[str]) -> "GameRecord":
+        setup = tuple((BLACK, vertex) for vertex in vertices)
+        return replace(self.cleared(), setup=setup, handicap=len(setup), first=WHITE)

@@ -1,0 +1,112 @@
+"""All that commands share: the game, the clocks, the engine and the way back to the client."""
+
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeAlias
+
+from ...engine.games.go.ruleset import Ruleset
+from ...errors import NetError
+from ..console import Console
+from ..host import Host
+from ..inbox import Inbox, wait_for_engine
+from ..settings import UCT, UNIFORM
+from .clocks import Clock, TimeControl
+from .game_record import GameRecord
+from .resigning import Resigner
+from .settings import GtpSettings
+from .syntax import GtpError, Reply, parse_command
+
+if TYPE_CHECKING:
+    from ...engine.compiled import Array
+    from ...engine.games.game import Position
+    from ...engine.games.go.status import Status
+
+# A command takes its arguments as text, and returns its reply or raises a SanqiError.
+Commands: TypeAlias = dict[str, Callable[["Session", str], str | None]]
+
+
+def _is_quit(line: str) -> bool:
+    command = parse_command(line)
+    return command is not None and command.name == "quit"
+
+
+class Session:
+    def __init__(self, settings: GtpSettings) -> None:
+        record = GameRecord(Ruleset.parse(settings.rules))  # while an error can still reach stderr
+        self.settings = settings
+        self.console = Console(settings.log)
+        self.inbox = Inbox(self.console, _is_quit, "# interrupt")
+        self.host = Host(settings, self.console.log)
+        self.reply = Reply(self.console, "")  # to the command in hand
+        self.arrival = time.monotonic()  # of that command, or when its turn came
+        self.pondered: GameRecord | None = None  # the game while the opponent is to answer
+        self._time_control: TimeControl | None = None
+        self._has_searched = False
+        self.begin_game(record)
+
+    def begin_game(self, record: GameRecord) -> None:
+        self.record = record
+        self.resigner = Resigner()
+        self._wind_clocks()
+        self.host.new_game()
+
+    def set_time_control(self, control: TimeControl) -> None:
+        """Some clients repeat it before every move, which gives no time back."""
+        if control != self._time_control:
+            self._time_control = control
+            self._wind_clocks()
+
+    def _wind_clocks(self) -> None:
+        self.clocks = (Clock(self._time_control), Clock(self._time_control))
+
+    def prepare(self) -> None:
+        """Start loading what the settings and the board now ask for."""
+        self.host.settings = self.settings
+        self.host.prepare("go", self.record.size)
+
+    def wait_for_engine(self, or_until: Callable[[], bool] | None = None) -> None:
+        self.prepare()
+        wait_for_engine(self.host, or_until or self.inbox.is_hurried)
+
+    @property
+    def names_a_net(self) -> bool:
+        return self.settings.net not in ("", "default", UNIFORM, UCT)
+
+    def require_chosen_engine(self) -> None:
+        """GTP has no messages, so the first search fails if it would not run as the user chose."""
+        stand_in, problem = self.host.wait(0), self.host.loader.problem
+        if stand_in is not None and not self._has_searched:
+            self._has_searched = True
+            if problem and (self.names_a_net or self.settings.provider != GtpSettings.provider):
+                raise GtpError(f"{problem}; from now on it plays with {stand_in.description}")
+
+    def only_size(self) -> int | None:
+        """The size that the user's net is tied to, if it is."""
+        if not self.names_a_net:
+            return None
+        # The loader's thread takes this way into numba too: by two ways imports can deadlock.
+        name = self.record.game.name
+        from ...nets.loading import describe_net, net_path
+
+        try:
+            return describe_net(net_path(self.settings.net, name), self.console.log)[1].board_size
+        except NetError:
+            return None  # the first search reports it
+
+    def net_ownership(self, position: "Position") -> "Array | None":
+        """For the side to move; None if no net with such a head is loaded."""
+        assembly = self.host.wait(0)
+        if assembly is None or assembly.net is None:
+            return None
+        from ...nets.raw import evaluate_raw
+
+        try:
+            return evaluate_raw(assembly.net, position).ownership
+        except NetError as error:
+            self.console.log(str(error))
+            return None
+
+    def assess(self, position: "Position") -> "Status":
+        from ...engine.games.go.status import assess
+
+        return assess(position, self.net_ownership(position))
