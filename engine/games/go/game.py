@@ -7,7 +7,7 @@ A position is `ROWS TURN KO HANDICAP BLACK'S_CAPTURES WHITE'S_CAPTURES`, as in
 import functools
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,15 +15,16 @@ import numpy as np
 from ....errors import MoveError, PositionError, SettingError
 from ...compiled import Array, kernel
 from ..compiled_game import CompiledGame
-from ..game import Position, State
+from ..game import Adviser, Position, State
+from ..vertices import parse_vertex, vertex_name
 from .board import BLACK, BOARD, EMPTY, MAX_SIZE, MIN_SIZE, WHITE, cells_of_points, set_up
+from .passing import PassAdviser
 from .rules import RULES
-from .ruleset import Ruleset
+from .ruleset import AREA, Ruleset
 from .scoring import count_game
 from .state import STATE
 
-PASS, HAND_OVER = "pass", "hand-over"
-_COLUMNS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
+HAND_OVER = "hand-over"
 _MARKS, _SIDES = ".xo", "bw"
 _POSITION = re.compile(r"([.xo/]+)(?: ([bw])(?: (-|\w+)((?: [0-9]{1,9}){0,3}))?)?")
 
@@ -113,8 +114,10 @@ class Go(CompiledGame):
         state["komi"], state["handicap"] = self.komi + choices.handicap_bonus(handicap), handicap
         state["captures"], state["surplus"] = (by_black, by_white), black - white
         if fields[3] not in (None, "-"):
-            point = self._actions.get(fields[3].lower(), self.pass_action)
-            if point >= self.pass_action or colours.flat[point] != EMPTY:
+            empty = {
+                vertex_name(each, self.size): each for each in np.flatnonzero(colours == EMPTY)
+            }
+            if (point := empty.get(fields[3].upper())) is None:
                 raise PositionError(f"bad position {text!r}: the ko must be an empty point or -")
             state["board"]["ko"] = self.cells[point]
             state["was_taken"][0, self.cells[point]] = True
@@ -122,7 +125,7 @@ class Go(CompiledGame):
 
     def write(self, state: State) -> str:
         kos = np.flatnonzero(self.cells == state["board"]["ko"][0])
-        ko = self._names[kos[0]] if len(kos) else "-"
+        ko = vertex_name(kos[0], self.size) if len(kos) else "-"
         counts = (state["handicap"][0], *self.captures(state))
         return self._text(self.stones(state), self.turn(state), ko, counts)
 
@@ -149,24 +152,16 @@ class Go(CompiledGame):
         owners: Array = signs[area["cells"][0, self.cells]]
         return owners
 
-    @functools.cached_property
-    def _names(self) -> list[str]:
-        rows, columns = range(self.size, 0, -1), _COLUMNS[: self.size]
-        return [*(f"{column}{row}" for row in rows for column in columns), PASS, HAND_OVER]
-
-    @functools.cached_property
-    def _actions(self) -> dict[str, int]:
-        return {name.lower(): action for action, name in enumerate(self._names)}
+    def advisers(self) -> Sequence[Adviser]:
+        # Area scoring counts the stones as they stand, and capturing the dead ones is free.
+        return (PassAdviser(cleanup=self.choices.scoring == AREA),)
 
     def move_name(self, state: State, action: int) -> str:
-        return self._names[action]
+        return HAND_OVER if action == self.hand_over_action else vertex_name(action, self.size)
 
     def action_named(self, text: str) -> int:
         """The action of a vertex or of `pass`, legal or not. Raises MoveError."""
-        action = self._actions.get(text.lower(), self.hand_over_action)
-        if action == self.hand_over_action:
-            raise MoveError(f"{text!r} is no point of a {self.size}x{self.size} board")
-        return action
+        return parse_vertex(text, self.size)
 
     def parse_move(self, state: State, text: str) -> int:
         if text == HAND_OVER:

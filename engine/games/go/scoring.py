@@ -23,25 +23,25 @@ _POINTS_PER_GROUP = 2
 @helper
 def count_game(state: Record, area: Record) -> float:
     """The margin for the side to move if the game ends here. Writes the `area` that is counted."""
-    board, in_seki = state.board, scratch(CELLS, np.bool_)
+    board, safe, in_seki = state.board, scratch(CELLS, np.int8), scratch(CELLS, np.bool_)
     if state.scoring == TERRITORY:
         tallies, seed = scratch(1, TALLY), scratch(1, np.uint64)
         zero(tallies)
         seed[0] = board.hash
         add_playouts(board, _PLAYOUTS, seed, tallies[0])
-        agree_on_area(state, tallies[0], area, in_seki)
+        agree_on_area(state, tallies[0], safe, area, in_seki)
     else:
-        find_area(board, state.suicide, scratch(CELLS, np.int8), area)
+        find_area(board, state.suicide, safe, area)
         if state.tax != NO_TAX:
             mark_unfinished(board, area, in_seki)
     return count_area(state, area, in_seki)
 
 
 @helper
-def agree_on_area(state: Record, tally: Record, area: Record, in_seki: Array) -> None:
-    """The area without the chains that mostly die in the playouts, and the stones left in seki."""
+def agree_on_area(state: Record, tally: Record, safe: Array, area: Record, in_seki: Array) -> None:
+    """Find the pass-alive owners, the area less the chains that die in playouts, and any seki."""
     board, chain = state.board, scratch(CELLS, np.int64)
-    safe, seen = scratch(CELLS, np.int8), scratch(CELLS, np.bool_)
+    seen = scratch(CELLS, np.bool_)
     mark_pass_alive(board, state.suicide, safe)
     copy_record(area, board)
     zero(seen)

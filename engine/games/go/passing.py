@@ -1,0 +1,102 @@
+"""Tells the search when to pass, so that even a weak net ends a game as a person would."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...compiled import Array
+from ..game import Advice, Position
+from .board import NO_CELL
+from .status import Assessor, Status
+
+_FIRST_PLAYOUTS, _MORE_PLAYOUTS, _LEAST_PLAYOUTS, _MOST_PLAYOUTS = 8, 24, 80, 400
+# A point is still open while its owner's expected share, in -1..1, is below the first figure.
+# Below the second, a move there may yet be worth reading.
+_SETTLED, _CERTAIN = 0.5, 0.9
+_FEW_LIBERTIES = 3
+
+
+@dataclass(frozen=True)
+class PassAdviser:
+    """Forbids the pass while anything is left to play for, and insists on it afterwards.
+
+    It also rules out filling own eyes. All other choices are left to the search.
+    """
+
+    cleanup: bool  # capture dead stones before passing
+    # A net's ownership map for the side to move, if it has one.
+    ownership: Callable[[Position], Array | None] | None = None
+
+    def advise(self, position: Position, out_of_time: Callable[[], bool]) -> Advice:
+        assessor = Assessor(position)
+        assessor.play_out(_FIRST_PLAYOUTS)
+        moves = _Moves(position, assessor.status())
+        if not moves.borders_are_open:
+            while assessor.playouts < _LEAST_PLAYOUTS or (
+                assessor.playouts < _MOST_PLAYOUTS and not out_of_time()
+            ):
+                assessor.play_out(_MORE_PLAYOUTS)
+            ownership = self.ownership(position) if self.ownership else None
+            moves = _Moves(position, assessor.status(ownership))
+        chosen = moves.worth_reading()
+        if self.cleanup and not chosen.any():
+            chosen = moves.cleaning_up()
+        pass_action = position.legal_actions[-1]
+        return Advice(tuple(np.flatnonzero(chosen).tolist()) or (pass_action,), exclusive=True)
+
+
+class _Moves:
+    """Sorts the points of a board by what a move there would be for. Masks are [size * size]."""
+
+    def __init__(self, position: Position, status: Status) -> None:
+        self._size, self._status = position.game.board_shape[0], status
+        self._has_ko = position.state["board"]["ko"][0] != NO_CELL
+        self._points = points = status.points
+        self._certainty = points["owner"] * status.ownership
+        self._harmless = np.zeros(len(points), bool)
+        self._harmless[list(position.legal_actions[:-1])] = True
+        self._harmless &= ~points["is_harmful"]
+        self._useful = self._harmless & (points["pass_alive"] == 0)
+        self._sound = self._useful & ~points["is_self_atari"]
+
+    @property
+    def borders_are_open(self) -> bool:
+        return bool((self._sound & (self._points["owner"] == 0)).sum() > 2 * self._size)
+
+    def worth_reading(self) -> Array:
+        """Empty if the game is over. Near the end it leaves out what is deep in settled areas."""
+        is_stone, is_open = self._points["stone"] != 0, self._certainty < _SETTLED
+        at_stake = self._sound & (is_open | self._beside(is_open & is_stone))
+        if not at_stake.any():
+            return at_stake
+        if self._has_ko or at_stake.sum() > self._size:
+            return self._useful
+        is_short = is_stone & (self._points["liberties"] <= _FEW_LIBERTIES)
+        near = at_stake | self._beside(at_stake | is_short)
+        return self._useful & (near | (self._certainty < _CERTAIN))
+
+    def cleaning_up(self) -> Array:
+        """The safest moves that bring the capture of dead stones closer."""
+        points = self._points
+        dead = self._status.dead_stones & (points["stone"] < 0)
+        if not dead.any():
+            return dead
+        attacks = self._harmless & self._beside(dead)
+        # Where every attack is a self-atari, our own stones may have to be connected first.
+        is_weak = (points["stone"] > 0) & (points["liberties"] <= 2)
+        approaches = self._sound & (points["owner"] > 0) & self._beside(is_weak)
+        choices = (
+            attacks & ~points["is_self_atari"],
+            attacks & (points["is_sensible"] | (points["pass_alive"] > 0)),
+        )
+        return next((choice for choice in choices if choice.any()), approaches)
+
+    def _beside(self, mask: Array) -> Array:
+        grid = mask.reshape(self._size, self._size)
+        beside = np.zeros_like(grid)
+        beside[1:] |= grid[:-1]
+        beside[:-1] |= grid[1:]
+        beside[:, 1:] |= grid[:, :-1]
+        beside[:, :-1] |= grid[:, 1:]
+        return beside.ravel()
