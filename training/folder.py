@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -21,9 +22,13 @@ class RunFolder:
         self.recipe = path / "recipe.toml"
         self.metrics = path / "metrics.jsonl"
         self.latest = path / "latest.onnx"
+        self.report = path / "report.html"
         self.games = path / "games"
         self.checkpoints = path / "checkpoints"
         self.state = self.checkpoints / "state.pt"
+
+    def exists(self) -> bool:
+        return os.path.isfile(self.identity)  # noqa: PTH113 (pathlib raises on a name too long)
 
     def snapshot(self, steps: int) -> Path:
         """The net after so many steps. That after 0 is the one that the run began with."""
@@ -31,7 +36,7 @@ class RunFolder:
 
     def require_game(self, game_name: str) -> None:
         """Refuse a folder that holds anything but a run of this game."""
-        if not self.identity.exists():
+        if not self.exists():
             ours = (self.recipe, self.metrics, self.latest, self.games, self.checkpoints)
             for taken in filter(Path.exists, ours):
                 raise TrainingError(f"{self.path} is no training run, but holds {taken.name}")

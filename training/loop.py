@@ -17,12 +17,14 @@ from .data.window import Replay, Window, window_size
 from .duel import duel
 from .folder import RunFolder
 from .learning.learner import Learner
+from .learning.team import Team
 from .meters import GameMeter, LossMeter
 from .models.files import export
 from .progress import Progress
 from .provenance import provenance
 from .rating import rate
 from .recipes.recipe import Recipe
+from .report import write_report
 from .selfplay.starts import Starts
 from .state import RunState, save_checkpoint
 from .supply import Supply
@@ -31,6 +33,8 @@ from .supply import Supply
 _ROW_SECONDS, _RATING_SECONDS = (5.0, 60.0), 15.0
 _ROWS, _MOST_RATINGS = 100, 40
 _HELD_OUT_BATCHES = 2
+_READING_SHARE, _FIRST_RATING_SHARE = 0.2, 0.1
+_REPORT_SECONDS = 60.0
 
 
 @dataclass
@@ -39,6 +43,7 @@ class Loop:
     recipe: Recipe
     state: RunState
     learner: Learner
+    stepper: Learner | Team  # the learner alone, or at the head of several
     supply: Supply
     starts: Starts
     progress: Progress
@@ -49,7 +54,7 @@ class Loop:
         self._losses, self._games = LossMeter(), GameMeter()
         self._revisited: Iterator[list[Episode]] = iter(())
         self._clocks = (time.monotonic(), 0.0)
-        self._row_at = self._rated_at = self.state.seconds
+        self._row_at = self._rated_at = self._reported_at = self.state.seconds
         self._rated_steps, self._rating_cost = self.learner.steps, 0.0
         for episodes in self._shards.latest(
             window_size(self.recipe.replay, self._shards.positions)
@@ -60,6 +65,7 @@ class Loop:
     def run(self, seconds: float, stop: threading.Event) -> None:
         """Train for so long, or until `stop` is set."""
         state = self.state
+        self.supply.play()  # compiles the kernels, which is not training time
         self._clocks, end = (time.monotonic(), time.process_time()), state.seconds + seconds
         row_interval = np.clip(end / _ROWS, *_ROW_SECONDS)
         while state.seconds < end and not stop.is_set():
@@ -70,42 +76,51 @@ class Loop:
             self.progress.update(
                 {**self._counts(), "seconds_left": end - state.seconds, "done": done}
             )
-            if state.seconds >= self._row_at + row_interval:
+            if self._row_at + row_interval <= state.seconds < end - row_interval / 2:
                 self._checkpoint()
-            if state.seconds >= self._rated_at + self._rating_interval(end):
+            if self._rated_at + self._rating_interval(end) <= state.seconds < end:
                 self._rate()
+            if state.seconds >= self._reported_at + _REPORT_SECONDS:
+                self._reported_at = state.seconds
+                write_report(self.folder.path)
         self._take_in(self.supply.store(at_once=True))
         self.progress.update(self._counts())
-        self._checkpoint()
         if not stop.is_set():
             self._rate()
+        self._checkpoint()
 
     def _work(self, done: float) -> None:
-        recipe, has_data = self.recipe, self._replay.training.positions > 0
-        warm = has_data and self._shards.positions >= recipe.replay.start
-        if warm and self.state.owed_samples >= recipe.learner.batch:
+        replay, supply, stored = self.recipe.replay, self.supply, self._shards.positions
+        # Files are in no random order, so the window is filled before any is learnt from.
+        if done < _READING_SHARE and stored < replay.least_window and supply.read_records():
+            return
+        due = (
+            self.state.owed_samples >= self.recipe.learner.batch and self._replay.training.positions
+        )
+        if due and stored >= replay.start:
             self._step(done)
-        elif not self.supply.make_games():
-            if has_data and self.state.owed_samples >= recipe.learner.batch:
-                self._step(done)
-            else:
-                self._revisit()
+        elif not (supply.read_records() or supply.play()):
+            self._step(done) if due else self._revisit()
 
     def _step(self, done: float) -> None:
         recipe, state = self.recipe.learner, self.state
-        self._losses.add(self.learner.step(self._batch(self._replay.training), done))
+        self._losses.add(self.stepper.step(self._batch(self._replay.training), done))
         state.samples += recipe.batch
         state.owed_samples -= recipe.batch
-        if self.learner.steps % recipe.refresh_steps == 0 and self.recipe.selfplay.enabled:
-            candidate, gate = self._export(), self.recipe.gate
-            if gate.games:
-                score = self._duel(candidate, state.playing_net, gate.games, gate.visits).score
-                row = {"score": score, "passed": score > gate.score}
-                self.folder.add_metrics("gate", {**self._counts(), **row})
-                if not row["passed"]:
-                    return
-            state.playing_net = candidate
-            self.supply.publish(candidate)
+        if self.learner.steps % recipe.refresh_steps == 0:
+            candidate = self._export()
+            if self._passes_gate(candidate):
+                state.playing_net = candidate
+                self.supply.publish(candidate)
+
+    def _passes_gate(self, candidate: bytes) -> bool:
+        gate = self.recipe.gate
+        if gate.games == 0:
+            return True
+        score = self._duel(candidate, self.state.playing_net, gate.games, gate.visits).score
+        row = {"score": score, "passed": score > gate.score}
+        self.folder.add_metrics("gate", {**self._counts(), **row})
+        return score > gate.score
 
     def _batch(self, window: Window) -> Batch:
         samples = window.sample(self.recipe.learner.batch, self.generator)
@@ -161,6 +176,8 @@ class Loop:
         self.progress.mark()
 
     def _rating_interval(self, end: float) -> float:
+        if self._rating_cost == 0:
+            return max(_RATING_SECONDS, (end - self._rated_at) * _FIRST_RATING_SHARE)
         affordable = self._rating_cost / (self.recipe.rating.share or 1)
         return max(affordable, _RATING_SECONDS, end / _MOST_RATINGS)
 

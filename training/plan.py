@@ -54,13 +54,12 @@ class Plan:
         own = self.folder.recipe
         taught = bool(self.records or self.teacher)
         default = own if own.exists() else "supervised" if taught else "fast"
-        flags = {"options.size": self.size, "teacher.engine": self.teacher}
-        given = {key: value for key, value in flags.items() if value is not None}
-        recipe = load_recipe(self.recipe or default, self.game, {**given, **self.changes})
+        changes = {**self.changes, **({} if self.size is None else {"options.size": self.size})}
+        recipe = load_recipe(self.recipe or default, self.game, changes)
         if own.exists():
             # The board stays as it was unless it is named again.
             earlier = load_recipe(own, self.game).options
-            if "size" in earlier and "options.size" not in {**given, **self.changes}:
+            if "size" in earlier and "options.size" not in changes:
                 recipe = dataclasses.replace(
                     recipe, options=recipe.options | {"size": earlier["size"]}
                 )

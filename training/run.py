@@ -1,6 +1,7 @@
 """Sets a run up, new or resumed, and takes it down again."""
 
 import contextlib
+import dataclasses
 import signal
 import threading
 from collections.abc import Iterator
@@ -10,17 +11,22 @@ from typing import IO
 import numpy as np
 import torch
 
-from ..errors import TrainingError
+from ..errors import SettingError, TrainingError
 from ..storage import write_whole
-from .beginning import begin
+from .arena.ladder import rate_budgets
+from .beginning import Beginning, begin
+from .data.episode import Episode
+from .data.records import RecordReader, describe_records
 from .data.shards import Shards
 from .learning.devices import choose_device
 from .learning.learner import Learner
+from .learning.team import Team
 from .loop import Loop
 from .plan import Plan
 from .progress import Progress
 from .recipes.files import recipe_text
-from .selfplay.source import create_source
+from .report import write_report
+from .selfplay.source import Source, create_source
 from .selfplay.starts import Starts
 from .state import save_checkpoint
 from .supply import Supply
@@ -28,50 +34,127 @@ from .workers.crew import Crew
 from .workers.local import LocalRemote
 from .workers.worker import Assignment
 
+_MOST_LADDER_SECONDS = 60.0
+
 
 def carry_out(plan: Plan, output: IO[str] | None) -> Path:
-    """Returns the trained net's file."""
+    """Returns the trained net's file. Raises KeyboardInterrupt once all is saved."""
     folder = plan.folder
-    seed = np.random.SeedSequence(plan.seed).generate_state(1).tolist()
-    torch.set_num_threads(plan.threads)
-    torch.manual_seed(seed[0])
-    device = choose_device(plan.device)
     try:
-        folder.require_game(plan.game)
-        recipe, model, state, stored = begin(plan, plan.resolve_recipe())
-        with folder.claimed(plan.game), contextlib.ExitStack() as stack:
+        with contextlib.ExitStack() as stack:
             progress = stack.enter_context(contextlib.closing(Progress(output)))
-            learner = Learner(model, recipe, device)
-            write_whole(folder.recipe, recipe_text(recipe).encode())
-            if stored:
-                learner.restore(stored)
-            else:
-                write_whole(folder.snapshot(0), state.playing_net)
-                save_checkpoint(folder.state, state, learner.state())
-            shards = Shards(folder.games)
-            seed += [shards.games, learner.steps]
-            generator = np.random.default_rng(seed)
-            source = create_source(plan.game, recipe, [*seed, 0, 1])
-            stack.callback(source.close)
-            assignment = Assignment(plan.game, recipe_text(recipe), seed)
-            crew = Crew(LocalRemote, assignment, state.playing_net)
-            stack.callback(crew.close)
-            crew.grow_to(plan.local_workers)
-            state.sources[:] = ["self-play"]
-            supply = Supply(shards, state, iter(()), source, crew, progress.say)
-            supply.publish(state.playing_net)
-            starts = Starts(plan.game, recipe.options, generator)
-            loop = Loop(folder, recipe, state, learner, supply, starts, progress, generator)
-            stop = stack.enter_context(_interruptions())
-            loop.run(plan.minutes * 60, stop)
+            with contextlib.ExitStack() as helpers:
+                loop = _set_up(plan, progress, stack, helpers)
+                with _stopping_at_signals() as stop:
+                    loop.run(plan.minutes * 60, stop)
+            if not stop.is_set():
+                _rate_budgets(loop, plan.minutes * 60)
+            write_report(folder.path)
+            progress.say(f"the net is {folder.latest}, and the report {folder.report}")
     except OSError as error:
-        raise TrainingError(f"cannot go on in {folder.path}: {error}") from error
+        cause = error.strerror or error
+        raise TrainingError(
+            f"cannot write to {folder.path}: {cause}. Once that is mended, the same command resumes"
+        ) from error
+    if stop.is_set():
+        raise KeyboardInterrupt
     return folder.latest
 
 
+def _set_up(
+    plan: Plan, progress: Progress, whole_run: contextlib.ExitStack, helpers: contextlib.ExitStack
+) -> Loop:
+    """A new run's folder is made only once all that was asked for has been checked."""
+    folder, resumed = plan.folder, plan.folder.exists()
+    folder.require_game(plan.game)
+    if resumed:
+        whole_run.enter_context(folder.claimed(plan.game))
+    seed = np.random.SeedSequence(plan.seed).generate_state(1).tolist()
+    torch.set_num_threads(plan.threads)
+    torch.manual_seed(seed[0])
+    beginning = recipe, model, state, stored = begin(plan, plan.resolve_recipe())
+    learner = Learner(model, recipe, choose_device(plan.device))
+    if stored:
+        learner.restore(stored)
+    seed.append(state.credited_positions)  # so that a resumed run plays new games
+    records = _open_records(plan, beginning, progress)
+    source = _open_source(plan, beginning, [*seed, 0, 1], helpers)
+    if not resumed:
+        whole_run.enter_context(folder.claimed(plan.game))
+    write_whole(folder.recipe, recipe_text(recipe).encode())
+    if not stored:
+        write_whole(folder.snapshot(0), state.playing_net)
+        save_checkpoint(folder.state, state, learner.state())
+    stepper: Learner | Team = learner
+    if plan.learners > 1:
+        stepper = helpers.enter_context(contextlib.closing(Team(learner, recipe, plan.learners)))
+    crew = None
+    if source is not None:
+        assignment = Assignment(plan.game, recipe_text(recipe), plan.teacher, seed)
+        crew = Crew(LocalRemote, assignment, state.playing_net)
+        helpers.callback(crew.close)
+        crew.grow_to(plan.local_workers)
+    supply = Supply(Shards(folder.games), state, records, source, crew, progress.say)
+    supply.publish(state.playing_net)
+    generator = np.random.default_rng(seed)
+    starts = Starts(plan.game, recipe.options, generator)
+    progress.say(
+        f"{'resuming' if stored else 'training'} {plan.game} with the recipe {recipe.name}:"
+        f" {recipe.net.blocks} blocks of {recipe.net.channels}, on {learner.device}"
+    )
+    return Loop(folder, recipe, state, learner, stepper, supply, starts, progress, generator)
+
+
+def _open_records(plan: Plan, beginning: Beginning, progress: Progress) -> Iterator[list[Episode]]:
+    state, shape = beginning.state, beginning.model.blueprint.board_shape
+    reader = RecordReader(plan.game, shape, state.records_read, progress.say)
+    paths = [Path(each).expanduser() for each in plan.records]
+    for path in paths:
+        if path.resolve() == plan.folder.path.resolve():
+            raise SettingError(f"{path} is this run, which has its own games already")
+        reader.check(path)
+    for path in paths:
+        state.note_sources(*describe_records(path))
+    return reader.read(paths)
+
+
+def _open_source(
+    plan: Plan, beginning: Beginning, seed: list[int], helpers: contextlib.ExitStack
+) -> Source | None:
+    recipe, state = beginning.recipe, beginning.state
+    if not (recipe.selfplay.enabled or plan.teacher):
+        if not state.sources:
+            raise SettingError(f"the recipe {recipe.name} needs --records or --teacher")
+        return None
+    source = create_source(plan.game, recipe, plan.teacher, seed)
+    helpers.callback(source.close)
+    state.note_sources(source.description)
+    return source
+
+
+def _rate_budgets(loop: Loop, run_seconds: float) -> None:
+    seconds = min(loop.recipe.rating.share * run_seconds / 2, _MOST_LADDER_SECONDS)
+    if seconds > 0:
+        for rating in rate_budgets(loop.starts.first_game, loop.folder.latest, seconds):
+            row = {**dataclasses.asdict(rating), "steps": loop.learner.steps}
+            loop.folder.add_metrics("budget", row)
+
+
 @contextlib.contextmanager
-def _interruptions() -> Iterator[threading.Event]:
+def _stopping_at_signals() -> Iterator[threading.Event]:
+    """The first Ctrl-C lets the step in hand finish and all be saved. A second does not wait."""
     stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stop.set())
-    yield stop
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if in_main_thread else ()
+
+    def on_signal(*_: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    earlier = {number: signal.signal(number, on_signal) for number in numbers}
+    try:
+        yield stop
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)

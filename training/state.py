@@ -30,6 +30,9 @@ class RunState:
     sources: list[str] = field(default_factory=list)  # what the net has learnt from
     inherited: dict[str, Any] = field(default_factory=dict)  # the provenance of `--from`
 
+    def note_sources(self, *descriptions: str) -> None:
+        self.sources = list(dict.fromkeys([*self.sources, *descriptions]))
+
 
 def save_checkpoint(path: Path, state: RunState, learner: dict[str, Any]) -> None:
     content = io.BytesIO()

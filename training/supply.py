@@ -35,15 +35,21 @@ class Supply:
         if self._crew is not None:
             self._crew.net = net
 
-    def make_games(self) -> bool:
-        """Work for a moment in this process. False if there is nowhere left to get games from."""
-        if (episodes := next(self._records, None)) is not None:
+    def read_records(self) -> bool:
+        """Read for a moment. False if all have been read."""
+        episodes = next(self._records, None)
+        if episodes:
+            self._unstored += episodes
             self._stored_at = 0.0  # they count as read, so they must not wait
-        elif self._source is not None:
-            episodes = self._source.play()
-        else:
+        return episodes is not None
+
+    def play(self) -> bool:
+        """Play for a moment in this process. False if the recipe plays no games."""
+        if self._source is None:
             return False
-        self._unstored += episodes
+        earlier = self._source.outside_seconds
+        self._unstored += self._source.play()
+        self._state.cpu_seconds += self._source.outside_seconds - earlier
         return True
 
     def store(self, at_once: bool = False) -> list[Episode]:

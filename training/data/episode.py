@@ -7,7 +7,7 @@ import math
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,7 +29,6 @@ PLY = np.dtype(
 )
 ENTRY = np.dtype([("action", "<u2"), ("share", "<f2")])
 NO_POLICY = np.zeros(0, ENTRY)
-_NO_OWNERSHIP = np.zeros(0, np.int8)
 _LEAST_SHARE = 5e-4
 
 
@@ -58,6 +57,14 @@ class Episode:
         return position
 
 
+class Ending(NamedTuple):
+    """As the fields of `Episode`."""
+
+    result: int | None
+    margin: float | None = None
+    ownership: Array = np.zeros(0)
+
+
 class GameInProgress:
     """A position, and what was found on the way to it."""
 
@@ -72,22 +79,38 @@ class GameInProgress:
         self.position = self.position.after(action)
 
     def finish(
-        self,
-        result: int | None = None,
-        margin: float | None = None,
-        false_resignation: bool | None = None,
+        self, ending: Ending | None = None, false_resignation: bool | None = None
     ) -> Episode:
-        """`result` and `margin` are for side 0, and count only where the rules give none."""
-        position, game = self.position, self.position.game
-        complete, ownership = position.outcome != ONGOING, _NO_OWNERSHIP
-        if complete:
-            result = for_side(position.turn, position.outcome)
-            if hasattr(game, "ownership"):
-                margin = for_side(position.turn, position.score)
-                ownership = for_side(position.turn, game.ownership(position.state)).astype(np.int8)
-        plies, policy = np.array(self._plies, PLY), np.frombuffer(b"".join(self._policies), ENTRY)
-        ending = (result, complete, margin, ownership, false_resignation)
-        return Episode(game, position.start, plies, policy, *ending)
+        """Without an `ending`, the game is judged by the rules."""
+        position = self.position
+        result, margin, ownership = ending or ending_by_the_rules(position)
+        return Episode(
+            game=position.game,
+            start=position.start,
+            plies=np.array(self._plies, PLY),
+            policy=np.frombuffer(b"".join(self._policies), ENTRY),
+            result=result,
+            complete=position.outcome != ONGOING,
+            margin=margin,
+            ownership=ownership.round().astype(np.int8),
+            false_resignation=false_resignation,
+        )
+
+
+def ending_by_the_rules(position: Position) -> Ending:
+    if position.outcome == ONGOING:
+        return Ending(None)
+    side, game = position.turn, position.game
+    result = for_side(side, position.outcome)
+    if not hasattr(game, "ownership"):
+        return Ending(result)
+    owners = game.ownership(position.state)
+    return Ending(result, for_side(side, position.score), for_side(side, owners))
+
+
+def only(action: int) -> Array:
+    """The policy that is sure of one action."""
+    return np.array([(action, 1)], ENTRY)
 
 
 def for_side(side: Any, value: Any) -> Any:

@@ -70,7 +70,7 @@ class PooledModel(Model):
         net, encoding, shape = blueprint.net, self.encoding, blueprint.board_shape
         channels, features, extras = net.channels, encoding.features, encoding.policy_extras
         self.stem = _conv(encoding.planes, channels, 3)
-        self.features = nn.Linear(features, channels) if features else None
+        self.features = _silent_dense(features, channels) if features else None
         # Convolutions cannot tell one square from another, and in chess and shogi that matters.
         self.squares = nn.Parameter(torch.zeros(1, channels, *shape)) if shape else None
         self.blocks = nn.ModuleList(
@@ -78,6 +78,8 @@ class PooledModel(Model):
         )
         self.policy = _conv(channels, encoding.policy_planes, 1, gain=0.05)
         self.hidden = nn.Linear(2 * channels + features + net.territory, net.hidden)
+        # A feature that training never varies, such as a rule of Go, must not upset the net later.
+        nn.init.zeros_(self.hidden.weight[:, 2 * channels : 2 * channels + features])
         self.extras = _silent_dense(net.hidden, extras) if extras else None
         self.outcome = _silent_dense(net.hidden, _OUTCOMES)
         self.moves_left = _silent_dense(net.hidden, 1) if net.moves_left else None

@@ -46,12 +46,11 @@ class SelfPlayRecipe:
 
 @dataclass(frozen=True)
 class TeacherRecipe:
-    engine: str = ""  # uci:, usi: or gtp: and a command, or a net file
+    visits: int = number(0, 0, 100_000)  # of a net; with 0 its raw answers are learnt
+    # The rest is for an outside engine. Its options and limits are those of `sanqi match --a`.
     options: dict[str, Any] = field(default_factory=dict)
-    nodes: int = number(2000, 1)  # for each move, in UCI and USI
-    lines: int = number(4, 1, 64)  # moves that it evaluates in each position
-    value_scale: float = number(300.0, 1)  # centipawns that are worth tanh(1)
-    temperature: float = number(0.05, 1e-3)  # turns the values of its lines into a policy
+    value_scale: float = number(400.0, 1)  # centipawns that are worth tanh(1)
+    temperature: float = number(25.0, 1e-3)  # in centipawns: makes a policy of its lines
     blunder_share: float = number(0.05, 0, 1)  # of moves that are played at random
 
 
@@ -103,8 +102,8 @@ class GateRecipe:
 @dataclass(frozen=True)
 class RatingRecipe:
     share: float = number(0.04, 0, 0.5)  # of the learner's time; 0 for no ratings
-    games: int = number(48, 2)
-    visits: int = number(4, 1, 100_000)
+    games: int = number(40, 2)
+    visits: int = number(2, 1, 100_000)
 
 
 @dataclass(frozen=True)

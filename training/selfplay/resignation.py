@@ -18,12 +18,13 @@ class Resignation:
         self._false_share = false_share
         self._lowest_of_survivors: deque[float] = deque(maxlen=_MOST_GAMES)
 
-    def review(self, lowest_values: list[float], result: int) -> bool:
+    def review(self, lowest_values: list[float], result: int | None) -> bool:
         """Learn from a game that was played out, and say whether resigning would have spoilt it.
 
         `lowest_values` are each side's, and `result` is for side 0.
         """
-        lowest = min(low for side, low in enumerate(lowest_values) if for_side(side, result) >= 0)
+        sides = enumerate(lowest_values)
+        lowest = min(low for side, low in sides if for_side(side, result or 0) >= 0)
         spoilt = lowest < self.threshold
         self._lowest_of_survivors.append(lowest)
         if len(self._lowest_of_survivors) >= _LEAST_GAMES:

@@ -24,7 +24,10 @@ def start_net(content: bytes, game: Game) -> Net:
 
 
 class SelfPlayer:
+    outside_seconds = 0.0
+
     def __init__(self, game_name: str, recipe: Recipe, generator: np.random.Generator) -> None:
+        self.description = "self-play"
         self._recipe, self._generator = recipe, generator
         self._starts = Starts(game_name, recipe.options, generator)
         self._net = b""
@@ -53,4 +56,7 @@ class SelfPlayer:
         recipe = self._recipe
         temperature = SearchConstants().updated(recipe.search).policy_temperature
         symmetries = self._generator if recipe.selfplay.symmetries else None
-        return NetEvaluator(start_net(self._net, table.game), table.game, temperature, symmetries)
+        return NetEvaluator(self._start_net(table), table.game, temperature, symmetries)
+
+    def _start_net(self, table: Table) -> Net:
+        return start_net(self._net, table.game)

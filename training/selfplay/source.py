@@ -10,6 +10,9 @@ from .self_player import SelfPlayer
 
 
 class Source(Protocol):
+    description: str  # for the provenance
+    outside_seconds: float  # that other programs have thought for it
+
     def use(self, net: bytes) -> None:
         """Take note of the learner's newest net. It is called before the first `play`."""
 
@@ -19,6 +22,10 @@ class Source(Protocol):
     def close(self) -> None: ...
 
 
-def create_source(game_name: str, recipe: Recipe, seed: list[int]) -> Source:
+def create_source(game_name: str, recipe: Recipe, teacher: str | None, seed: list[int]) -> Source:
     generator = np.random.default_rng(seed)
-    return SelfPlayer(game_name, recipe, generator)
+    if teacher is None:
+        return SelfPlayer(game_name, recipe, generator)
+    from .teachers import create_teacher
+
+    return create_teacher(teacher, game_name, recipe, generator)

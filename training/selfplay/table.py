@@ -11,7 +11,14 @@ from ...engine.games.game import Game, Position
 from ...engine.leaves import DRAW, LOSS, ONGOING, WIN, Evaluator
 from ...engine.search.constants import SearchConstants
 from ...engine.search.forest import Exploration, Forest, RootResults
-from ..data.episode import Episode, GameInProgress, for_side, sparse_policies
+from ..data.episode import (
+    Ending,
+    Episode,
+    GameInProgress,
+    ending_by_the_rules,
+    for_side,
+    sparse_policies,
+)
 from ..recipes.recipe import Recipe
 from .resignation import Resignation
 from .starts import Starts
@@ -85,18 +92,17 @@ class Table:
         game, side = seat.game, seat.game.position.turn
         seat.lowest_values[side] = min(seat.lowest_values[side], value)
         game.play(action, policy, value)
-        position = game.position
-        if position.outcome != ONGOING:
-            return self._finish(seat, for_side(position.turn, position.outcome))
+        if game.position.outcome != ONGOING:
+            return self._finish(seat, ending_by_the_rules(game.position))
         if seat.may_resign and value < self._resignation.threshold:
-            return game.finish(for_side(side, LOSS))
-        return self._finish(seat, DRAW) if len(position.actions) >= self._most_plies else None
+            return game.finish(Ending(for_side(side, LOSS)))
+        too_long = len(game.position.actions) >= self._most_plies
+        return self._finish(seat, Ending(DRAW)) if too_long else None
 
-    def _finish(self, seat: Seat, result: int) -> Episode:
+    def _finish(self, seat: Seat, ending: Ending) -> Episode:
         if seat.may_resign or not self._recipe.resign:
-            return seat.game.finish(result)
-        spoilt = self._resignation.review(seat.lowest_values, result)
-        return seat.game.finish(result, false_resignation=spoilt)
+            return seat.game.finish(ending)
+        return seat.game.finish(ending, self._resignation.review(seat.lowest_values, ending.result))
 
     def _new_seat(self) -> Seat:
         recipe, game = self._recipe, self._starts.draw_game(self.game.board_shape)

@@ -13,6 +13,7 @@ _SHIFT_SECONDS = 0.5
 class Assignment(NamedTuple):
     game_name: str
     recipe: str  # as TOML
+    teacher: str | None
     seed: list[int]
 
 
@@ -24,7 +25,8 @@ class Delivery(NamedTuple):
 class Worker:
     def __init__(self, assignment: Assignment) -> None:
         recipe = recipe_from_text(assignment.recipe)
-        self._source = create_source(assignment.game_name, recipe, assignment.seed)
+        game_name, _, teacher, seed = assignment
+        self._source = create_source(game_name, recipe, teacher, seed)
         self._reported_seconds = 0.0
 
     def work(self, net: bytes) -> Delivery:
@@ -35,5 +37,6 @@ class Worker:
         while time.monotonic() < end:
             episodes += self._source.play()
         games = pack(episodes) if episodes else b""
-        earlier, self._reported_seconds = self._reported_seconds, time.process_time()
-        return Delivery(games, self._reported_seconds - earlier)
+        spent = time.process_time() + self._source.outside_seconds
+        earlier, self._reported_seconds = self._reported_seconds, spent
+        return Delivery(games, spent - earlier)

@@ -1,0 +1,125 @@
+"""Several devices of one machine sharing each step through torch DDP, a process for each.
+
+The first process holds the window and deals out every batch, so the others keep no state that
+matters: a run may be resumed with any number of them.
+"""
+
+import contextlib
+import io
+import os
+import socket
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import torch
+from torch import distributed
+from torch.nn.parallel import DistributedDataParallel
+
+from ...errors import SettingError, TrainingError
+from ..children import Child, Link, link_to_parent
+from ..data.batches import Batch
+from ..models.files import export, model_of
+from ..recipes.files import recipe_from_text, recipe_text
+from ..recipes.recipe import Recipe
+from .learner import Learner
+
+
+class Team:
+    """Takes the place of `leader.step`."""
+
+    def __init__(self, leader: Learner, recipe: Recipe, size: int) -> None:
+        _require_room(leader.device, recipe, size)
+        self._leader, self._size = leader, size
+        with contextlib.ExitStack() as stack:
+            meeting = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "meeting"
+            briefing = {
+                "net": export(leader.averaged, {}, {}).hex(),
+                "recipe": recipe_text(recipe),
+                "state": leader.state(),
+                "device": leader.device.type,
+                "threads": torch.get_num_threads(),
+                "place": (str(meeting), size),
+            }
+            self._members = [Child(__name__, str(rank)) for rank in range(1, size)]
+            for member in self._members:
+                stack.callback(member.stop)
+            try:
+                for member in self._members:
+                    member.link.send(_encode(briefing))
+                    member.link.receive()  # joining would wait long for one that failed to start
+            except EOFError as error:
+                raise TrainingError("a learner process failed to start") from error
+            _join(leader, 0, str(meeting), size)
+            stack.callback(distributed.destroy_process_group)
+            self.close = stack.pop_all().close
+
+    def step(self, batch: Batch, progress: float) -> dict[str, float]:
+        """Returns the losses on the leader's share."""
+        shares = [
+            [torch.from_numpy(rows.copy()) for rows in _share(batch, rank, self._size)]
+            for rank in range(1, self._size)
+        ]
+        try:
+            for member, share in zip(self._members, shares, strict=True):
+                member.link.send(_encode((share, progress)))
+            return self._leader.step(_share(batch, 0, self._size), progress)
+        except (EOFError, RuntimeError) as error:
+            raise TrainingError(f"a learner process failed: {error}") from error
+
+
+def _require_room(device: torch.device, recipe: Recipe, size: int) -> None:
+    devices = {"cpu": size, "cuda": torch.cuda.device_count()}.get(device.type, 1)
+    if size > devices:
+        raise SettingError(f"{size} learners need as many devices, and {device} has {devices}")
+    if recipe.learner.batch % size:
+        raise SettingError(f"learner.batch = {recipe.learner.batch} cannot be shared by {size}")
+
+
+def _share(batch: Batch, rank: int, size: int) -> Batch:
+    return Batch(*(array[rank::size] for array in batch))
+
+
+def _join(learner: Learner, rank: int, meeting: str, size: int) -> None:
+    # They meet in a file and talk over the loopback interface, so no port is open to others.
+    for _, name in socket.if_nameindex():
+        if name in ("lo", "lo0"):
+            os.environ["GLOO_SOCKET_IFNAME"] = os.environ["NCCL_SOCKET_IFNAME"] = name
+    nccl = learner.device.type == "cuda" and distributed.is_nccl_available()
+    store = distributed.FileStore(meeting, size)
+    distributed.init_process_group(
+        "nccl" if nccl else "gloo", store=store, rank=rank, world_size=size
+    )
+    learner.network = DistributedDataParallel(learner.model)
+
+
+def _encode(message: Any) -> bytes:
+    content = io.BytesIO()
+    torch.save(message, content)
+    return content.getvalue()
+
+
+def _decode(message: bytes) -> Any:
+    return torch.load(io.BytesIO(message), "cpu", weights_only=True)
+
+
+def _serve(link: Link, rank: int) -> None:
+    briefing = _decode(link.receive())
+    torch.set_num_threads(briefing["threads"])
+    device = torch.device(briefing["device"])
+    if device.type == "cuda":
+        torch.cuda.set_device(rank)
+    model, _ = model_of(bytes.fromhex(briefing["net"]))
+    learner = Learner(model, recipe_from_text(briefing["recipe"]), device)
+    learner.restore(briefing["state"])
+    link.send(b"")
+    _join(learner, rank, *briefing["place"])
+    with contextlib.suppress(TrainingError):  # the leader meets the same, and reports it
+        while True:
+            share, progress = _decode(link.receive())
+            learner.step(Batch(*(rows.numpy() for rows in share)), progress)
+
+
+if __name__ == "__main__":
+    _serve(link_to_parent(), int(sys.argv[1]))

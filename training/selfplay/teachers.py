@@ -1,0 +1,124 @@
+"""Games by a teacher: a fixed net of any family, or an outside engine."""
+
+import dataclasses
+import math
+import time
+from pathlib import Path
+
+import numpy as np
+
+from ...engine.compiled import Array
+from ...engine.games.game import Game
+from ...engine.leaves import LOSS, ONGOING
+from ...errors import TrainingError
+from ...nets.loading import net_path, open_net
+from ...nets.runner import Net
+from ..arena.players import create_player
+from ..arena.players.player import Choice, ForfeitError, Player
+from ..data.episode import UNKNOWN, Ending, Episode, GameInProgress, for_side, only, sparse_policies
+from ..data.verdicts import agreed_ending
+from ..recipes.recipe import Recipe
+from .self_player import SelfPlayer
+from .starts import Starts
+from .table import Table
+
+_PROTOCOLS = ("uci:", "usi:", "gtp:")
+_MOST_FAULTS_RUNNING = 3
+
+
+def create_teacher(
+    text: str, game_name: str, recipe: Recipe, generator: np.random.Generator
+) -> "EngineTeacher | NetTeacher":
+    if text.startswith(_PROTOCOLS):
+        return EngineTeacher(text, game_name, recipe, generator)
+    return NetTeacher(net_path(text, game_name), game_name, recipe, generator)
+
+
+class NetTeacher(SelfPlayer):
+    def __init__(
+        self, path: Path, game_name: str, recipe: Recipe, generator: np.random.Generator
+    ) -> None:
+        selfplay = dataclasses.replace(recipe.selfplay, visits=recipe.teacher.visits)
+        super().__init__(game_name, dataclasses.replace(recipe, selfplay=selfplay), generator)
+        self.description = f"games of the net {path.name} at {selfplay.visits} visits"
+        self._path = path
+        open_net(path, self._starts.first_game)  # refuse a bad one before any work
+
+    def use(self, net: bytes) -> None:
+        """The learner's net has no part in these games."""
+
+    def _start_net(self, table: Table) -> Net:
+        return open_net(self._path, table.game)
+
+
+class EngineTeacher:
+    """The engine plays both sides. Now and then a random move gives it a mistake to punish."""
+
+    def __init__(
+        self, command: str, game_name: str, recipe: Recipe, generator: np.random.Generator
+    ) -> None:
+        self._recipe, self._generator = recipe, generator
+        self._starts = Starts(game_name, recipe.options, generator)
+        options = {
+            key: str(value).lower() if isinstance(value, bool) else str(value)
+            for key, value in recipe.teacher.options.items()
+        }
+        self._player: Player = create_player(command, self._starts.first_game, options)
+        settings = "".join(f", {key}={value}" for key, value in options.items())
+        self.description = f"games and evaluations of {self._player.name}{settings}"
+        self.outside_seconds = 0.0
+        self._game: GameInProgress | None = None
+        self._faults_running = 0
+
+    def use(self, net: bytes) -> None:
+        """The learner's net has no part in these games."""
+
+    def play(self) -> list[Episode]:
+        try:
+            game = self._game = self._game or self._begin(self._starts.draw_game())
+            ending = self._move(game)
+        except ForfeitError as error:
+            self._game, self._faults_running = None, self._faults_running + 1
+            if self._faults_running == _MOST_FAULTS_RUNNING:
+                raise TrainingError(f"the teacher fails in game after game: {error}") from error
+            return []
+        if ending is None:
+            return []
+        self._game, self._faults_running = None, 0
+        return [game.finish(ending)]
+
+    def close(self) -> None:
+        self._player.close()
+
+    def _begin(self, game: Game) -> GameInProgress:
+        begun = self._starts.begin(game, self._recipe.selfplay.random_plies)
+        self._player.new_game(game.position())
+        return begun
+
+    def _move(self, game: GameInProgress) -> Ending | None:
+        position, began = game.position, time.monotonic()
+        choice = self._player.choose(position)
+        self.outside_seconds += time.monotonic() - began
+        if choice.action is None:
+            return Ending(for_side(position.turn, LOSS))
+        policy, value = self._lesson(choice.action, choice)
+        # Without evaluations the outcome is all that teaches values, and a blunder would spoil it.
+        blunders = (
+            not math.isnan(value) and self._generator.random() < self._recipe.teacher.blunder_share
+        )
+        action = self._generator.choice(position.legal_actions) if blunders else choice.action
+        game.play(int(action), policy, value)
+        if game.position.outcome != ONGOING:
+            return agreed_ending(game.position)
+        most_plies = self._recipe.selfplay.length_limit * position.game.typical_plies
+        return Ending(None) if len(game.position.actions) >= most_plies else None
+
+    def _lesson(self, best: int, choice: Choice) -> tuple[Array, float]:
+        teacher, by_action = self._recipe.teacher, dict(reversed(getattr(choice, "lines", ())))
+        if best not in by_action:
+            return only(best), UNKNOWN if choice.value is None else choice.value
+        # A search that was cut short may leave a lesser line with a stale, higher score.
+        behind = np.minimum(np.array(list(by_action.values())) - by_action[best], 0)
+        weights = np.exp(behind / teacher.temperature)
+        (policy,) = sparse_policies(np.array([list(by_action)]), weights[None] / weights.sum())
+        return policy, math.tanh(by_action[best] / teacher.value_scale)
