@@ -19,6 +19,9 @@ class Line:
     moves_left: float = 0.0  # in plies
     outcome: int = ONGOING  # LOSS, DRAW or WIN where that is certain
     mate_plies: int | None = None  # the length of a proven win or loss
+    later_visits: tuple[
+        int, ...
+    ] = ()  # of the actions after the first, as far as they were searched
 
     @property
     def action(self) -> int:

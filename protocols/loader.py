@@ -84,7 +84,7 @@ class Loader:
             assert order is not None
             result = self._attempt(order, settings)
             with self._changed:
-                if version != self._version:
+                if result is None or version != self._version:
                     continue
                 if isinstance(result, Exception):
                     self._note(result)
@@ -95,7 +95,8 @@ class Loader:
                     self._changed.notify_all()
             del result  # or its memory would outlive the next order
 
-    def _attempt(self, order: _Order, settings: Settings) -> "Assembly | Exception":
+    def _attempt(self, order: _Order, settings: Settings) -> "Assembly | Exception | None":
+        """None if another order has taken this one's place."""
         try:
             from .precompile import start_if_cold
 
@@ -106,7 +107,7 @@ class Loader:
             start.after(start.legal_actions[0])
             from .assembly import assemble
 
-            return assemble(settings, game, self._report)
+            return assemble(settings, game, self._report) if order == self._wanted else None
         except Exception as error:
             return error
 

@@ -6,10 +6,9 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy.typing as npt
-from numba.core.registry import CPUDispatcher
-from numba.core.typing.templates import infer_global
 
 from .disk_cache import keep_on_disk
+from .linking import make_linkable
 
 Array: TypeAlias = npt.NDArray[Any]
 # One element of a structured array. Compiled code reads its fields as attributes, by reference.
@@ -23,20 +22,8 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def helper(function: _Function) -> _Function:
     """Mark a function that only compiled code calls. It is compiled into each kernel using it."""
-    options = {"nopython": True, "no_cpython_wrapper": True, **_OPTIONS}
-    # Kept on the function, since numba's type holds it only weakly.
-    dispatcher = vars(function)["dispatcher"] = _OncePerType(function, targetoptions=options)
-    infer_global(function, numba.types.Dispatcher(dispatcher))
+    make_linkable(function, _OPTIONS)
     return function
-
-
-class _OncePerType(CPUDispatcher):  # type: ignore[misc]
-    """numba alone compiles a helper again for each constant argument, or each kind of caller."""
-
-    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
-        plain = numba.types.unliteral
-        keywords = {name: plain(each) for name, each in keywords.items()}
-        return super().get_call_template(tuple(map(plain, arguments)), keywords)
 
 
 def kernel(function: _Function) -> _Function:

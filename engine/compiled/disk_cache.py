@@ -1,7 +1,4 @@
-"""Keeps compiled kernels on disk: never stale, safe to damage, and compiled once between engines.
-
-This file and the decorators are all that leans on numba's internals.
-"""
+"""Keeps compiled kernels on disk: never stale, safe to damage, and shared between engines."""
 
 import contextlib
 import functools

@@ -82,8 +82,10 @@ def root_lines(
         child, visited = moves.children[move], moves.visits[move] > 0
         known = child if visited else root
         outcome = int(moves.lower[move]) if moves.lower[move] == moves.upper[move] else ONGOING
+        later_actions, later_visits = _expected_play(store, int(moves.edges["child"][move]))
         line = Line(
-            actions=(actions[move], *_expected_play(store, int(moves.edges["child"][move]))),
+            actions=(actions[move], *later_actions),
+            later_visits=tuple(later_visits),
             visits=int(moves.visits[move]),
             prior=float(priors[move]),
             value=min(max(float(moves.value[move] if visited else root["value"]), -1.0), 1.0),
@@ -98,8 +100,10 @@ def root_lines(
     return _with_advice(lines, advice) if advice else tuple(lines)
 
 
-def _expected_play(store: TreeStore, index: int) -> list[int]:
+def _expected_play(store: TreeStore, index: int) -> tuple[list[int], list[int]]:
+    """The actions, and the visits of each."""
     line: list[int] = []
+    counts: list[int] = []
     nodes = store.nodes
     while nodes["tried"][index] > 0 and len(line) < MAX_DEPTH:
         edges = store.edges_of(index)
@@ -112,8 +116,9 @@ def _expected_play(store: TreeStore, index: int) -> list[int]:
         if visits[best] == 0:
             break
         line.append(int(edges["action"][best]))
+        counts.append(int(visits[best]))
         index = int(children[best])
-    return line
+    return line, counts
 
 
 def _with_last_move(line: Line, position: Position) -> Line:
