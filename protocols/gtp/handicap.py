@@ -1,7 +1,5 @@
 """Where handicap stones go."""
 
-import itertools
-
 from ...engine.games.vertices import vertex_name
 
 _LEAST_FIXED_SIZE, _LEAST_SIZE_FOR_FOURTH_LINE = 7, 13
@@ -18,8 +16,9 @@ def handicap_vertices(size: int, count: int) -> list[str]:
     stones = _fixed_points(size, min(count, most_fixed(size)))
     # For each free point, its squared distance from the nearest stone. The edge repels as well.
     room = {
-        point: (1 + 1.5 * min(*point, size - 1 - max(point))) ** 2
-        for point in itertools.product(range(size), repeat=2)
+        (row, column): (1 + 1.5 * min(row, column, size - 1 - max(row, column))) ** 2
+        for row in range(size)
+        for column in range(size)
     }
     for index in range(count):
         if index == len(stones):

@@ -4,17 +4,22 @@ A window is five points in a row that a side could still fill to win. A set of w
 of their lowest points. Only `windows` knows whether six in a row win.
 """
 
+from typing import cast
+
 import numpy as np
 
 from ...compiled import Record, helper
 
 FIVE = 5
+# Counts, such as the stones in a window before the move that makes a four. They are int64, since
+# numba compiles a helper again for each plain literal that it is called with.
+NONE, FOR_FOUR, FOR_FIVE, FULL = cast(list[int], list(np.array([0, 3, 4, FIVE], np.int64)))
 
 
 @helper
 def windows(state: Record, side: int, line: int, stones: int) -> int:
     """The windows in which `side` has exactly so many stones."""
-    own = np.int64(state.stones[side, line])
+    own = int(np.int64(state.stones[side, line]))
     usable = own | state.empty[line]
     found = ~(own << 1 | own >> FIVE) if state.exact else -1
     # Each window's count is summed in three masks, one for each binary digit.

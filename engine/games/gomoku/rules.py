@@ -7,20 +7,20 @@ from ...leaves import DRAW, LOSS, ONGOING, WIN
 from ..rules import Rules
 from .board import DIRECTIONS, MOST_POINTS, NOBODY, STATE, line_through, toggle_stone
 from .notation import BLOCKED
-from .patterns import FIVE, windows
+from .patterns import FULL, windows
 from .threats import LONGEST_WIN, keep_defences, win_by_fours
 
 # [side or BLOCKED, point]
 POINT_KEYS = np.random.default_rng(0).integers(1 << 63, size=(BLOCKED + 1, MOST_POINTS), dtype="u8")
 # Fours tried at each leaf: together they cost a small part of what the smallest net does.
-_LEAF_BUDGET = np.int64(100)
+_LEAF_BUDGET = 100
 
 
 @helper
 def play(state: Record, action: int) -> None:
     toggle_stone(state, state.turn, action)
     for direction in range(DIRECTIONS):
-        if windows(state, state.turn, line_through(state, action, direction), np.int64(FIVE)):
+        if windows(state, state.turn, line_through(state, action, direction), FULL):
             state.winner = state.turn
     state.stones_key ^= POINT_KEYS[state.turn, action]
     state.last_point = action

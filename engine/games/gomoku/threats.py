@@ -4,15 +4,13 @@ import numpy as np
 
 from ...compiled import Array, Record, helper, lowest_bit, popcount, scratch, zero
 from .board import DIRECTIONS, LINES, MOST_POINTS, NO_POINT, line_through, point_at, toggle_stone
-from .patterns import FIVE, gaps, open_windows, windows
+from .patterns import FIVE, FOR_FIVE, FOR_FOUR, NONE, gaps, open_windows, windows
 
 MOST_FOURS = 16  # in one chain
 LONGEST_WIN = 2 * MOST_FOURS + 1
 # A point is listed once for each direction in which it completes a shape.
 MOST_LISTED = DIRECTIONS * MOST_POINTS
 _MOST_WAITING = 2 * MOST_LISTED
-# Stones that a window holds before the move that makes a five, or a four.
-FOR_FIVE, FOR_FOUR = np.int64(4), np.int64(3)
 
 
 @helper
@@ -38,12 +36,12 @@ def list_gaps(state: Record, side: int, stones: int, points: Array, count: int) 
 def _place_and_list_wins(state: Record, side: int, point: int, wins: Array) -> int:
     """Place a stone, and list the points that then win on the lines through it."""
     toggle_stone(state, side, point)
-    count = np.int64(0)
+    count = NONE
     for direction in range(DIRECTIONS):
         line = line_through(state, point, direction)
         bits = gaps(state, line, windows(state, side, line, FOR_FIVE))
         count = _append_points(state, line, bits, wins, count)
-    return int(count)
+    return count
 
 
 @helper
@@ -52,19 +50,19 @@ def win_by_fours(state: Record, budget: int, moves: Array) -> int:
 
     It gives up after trying `budget` fours. The win is left in `moves`, of LONGEST_WIN int64s.
     """
-    side, none = state.turn, np.int64(0)
+    side = state.turn
     waiting, wins = scratch(_MOST_WAITING, np.int64), scratch(MOST_LISTED, np.int64)
-    if list_gaps(state, side, FOR_FIVE, wins, none) > 0:
+    if list_gaps(state, side, FOR_FIVE, wins, NONE) > 0:
         moves[0] = wins[0]
         return 1
-    if list_gaps(state, 1 - side, FOR_FIVE, wins, none) > 0:
+    if list_gaps(state, 1 - side, FOR_FIVE, wins, NONE) > 0:
         return 0
     # The fours still to try after `depth` others are those of `waiting` from `floors[depth]` up.
     floors = scratch(MOST_FOURS, np.int64)
     floors[0], best, allowed, cut_short = 0, 0, 0, True
     while cut_short and best == 0 and allowed < MOST_FOURS:
         allowed, cut_short, depth = allowed + 1, False, 0
-        top = list_gaps(state, side, FOR_FOUR, waiting, none)
+        top = list_gaps(state, side, FOR_FOUR, waiting, NONE)
         while depth >= 0:
             ply = 2 * depth
             if top == floors[depth] or best > 0 or budget == 0:
@@ -105,8 +103,8 @@ def keep_defences(state: Record, actions: Array, count: int) -> int:
 
     All else loses at once. It takes for granted that the mover cannot make five.
     """
-    points, none = scratch(MOST_LISTED, np.int64), np.int64(0)
-    if list_gaps(state, 1 - state.turn, FOR_FIVE, points, none) > 0:
+    points = scratch(MOST_LISTED, np.int64)
+    if list_gaps(state, 1 - state.turn, FOR_FIVE, points, NONE) > 0:
         actions[0] = points[0]
         return 1
     spoils = scratch(MOST_POINTS, np.int64)  # how many open threes a stone on each point spoils
@@ -123,7 +121,7 @@ def keep_defences(state: Record, actions: Array, count: int) -> int:
                 paired &= paired - 1
     if threes == 0:
         return count
-    for index in range(list_gaps(state, state.turn, FOR_FOUR, points, none)):
+    for index in range(list_gaps(state, state.turn, FOR_FOUR, points, NONE)):
         spoils[points[index]] = threes
     kept = 0
     for index in range(count):
