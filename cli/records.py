@@ -34,5 +34,6 @@ def run(arguments: argparse.Namespace) -> int:
         except RecordError as error:
             refused += 1
             print(f"sanqi: cannot read {error}", file=sys.stderr)
-    print(f"games read: {read}, skipped: {skipped}", file=sys.stderr)
+    if read or skipped:
+        print(f"games read: {read}, skipped: {skipped}", file=sys.stderr)
     return 1 if refused or not read else 0

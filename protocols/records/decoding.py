@@ -37,7 +37,7 @@ _GUESSES = (
     ("gb18030", ""),
 )
 _WIDE_RUN = re.compile("[▲△\u3000-\u30ff一-鿿가-힣！-～](?:[ v]?[▲△\u3000-\u30ff一-鿿가-힣！-～])+")
-_WITHOUT_MEANING = dict.fromkeys(map(ord, "\ufeff\u200b\x1a\0"))
+_WITHOUT_MEANING = re.compile("[\ufeff\u200b\x1a\0]")
 
 
 def text_lines(source: Source) -> Iterator[str]:
@@ -46,7 +46,7 @@ def text_lines(source: Source) -> Iterator[str]:
     # Latin-1 keeps the bytes as they are, and lets the wrapper find every kind of line end.
     text = io.TextIOWrapper(io.BufferedReader(source), wide or "latin-1", errors="replace")
     lines = _pieces(text) if wide else _decoded(_pieces(text), source.head)
-    return (line.translate(_WITHOUT_MEANING) for line in lines)
+    return (_WITHOUT_MEANING.sub("", line) for line in lines)
 
 
 def _wide_encoding(head: bytes) -> str | None:

@@ -145,8 +145,8 @@ def _layout(headers: dict[str, str], lines: list[str]) -> Layout:
     if handicap not in _HANDICAPS:
         raise RecordError(f"the handicap {handicap:.20} is unknown, and no board is drawn")
     layout = Layout.from_sfen()
-    for file, rank in _HANDICAPS[handicap].split():
-        del layout.pieces[int(file), int(rank)]
+    for square in _HANDICAPS[handicap].split():
+        del layout.pieces[divmod(int(square), 10)]
         layout.turn = 1
     return layout
 

@@ -12,7 +12,7 @@ from ...errors import RecordError
 
 Node: TypeAlias = dict[str, list[str]]
 
-_VALUE = r"(?:[^\\\]]|\\.)*+"
+_VALUE = r"(?:[^\\\]]++|\\.)*+"
 _VALUE_END = re.compile(rf"{_VALUE}\]", re.DOTALL)
 _BRACKET = re.compile(r"[()\[]")
 _TREE_START = re.compile(r"\((?=\s*(;|[A-Z]+\[|$))")

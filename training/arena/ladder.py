@@ -1,7 +1,6 @@
 """How strength grows with the search budget, for a net and for plain UCT."""
 
-import dataclasses
-import itertools
+import contextlib
 import math
 import time
 from dataclasses import dataclass
@@ -10,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ...engine.compiled import Array
-from ...engine.games.game import Game
+from ...engine.engine import Engine
+from ...engine.games.game import Game, Position
 from ...protocols.assembly import assemble
 from ...protocols.settings import UCT, Settings
 from .budget import Budget
@@ -18,7 +18,7 @@ from .match import Conditions, play_match
 from .openings import random_openings
 from .players.baselines import RandomPlayer
 from .players.engine import EnginePlayer
-from .players.player import Player
+from .players.player import NO_CLOCKS, Choice, Clocks, Player
 from .statistics import ELO_PER_LOGIT, Z_95, Estimate
 
 NET_VISITS, UCT_VISITS = (2, 8, 32), (16, 64, 256)
@@ -36,14 +36,23 @@ class BudgetRating:
 def rate_budgets(
     game: Game, net_file: Path, seconds: float, seed: int = 0, most_rounds: int = 50
 ) -> list[BudgetRating]:
-    """Plays neighbours on the ladder in rounds for about `seconds`.
+    """Plays neighbours on the ladder in rounds for `seconds`, once all are loaded.
 
     Rungs that the time did not reach are left out.
     """
+    names = [("net", str(net_file), visits) for visits in NET_VISITS]
+    names += [("uct", UCT, visits) for visits in UCT_VISITS]
+    engines = [
+        assemble(Settings(net=source, hash=_HASH_MEGABYTES, seed=seed), game).engine
+        for _, source, _ in names
+    ]
     deadline = time.monotonic() + seconds
+    ladder = [
+        _Rung(name, engine, visits, deadline)
+        for (name, _, visits), engine in zip(names, engines, strict=True)
+    ]
+    net, uct = ladder[: len(NET_VISITS)], ladder[len(NET_VISITS) :]
     mover = RandomPlayer("random", game, Budget(), seed)
-    net = _rungs("net", Settings(net=str(net_file)), game, NET_VISITS)
-    uct = _rungs("uct", Settings(net=UCT, seed=seed), game, UCT_VISITS)
     # Cheap pairings come first, and each is tied to the random mover by those before it.
     pairings: list[tuple[Player, Player]] = [(net[0], mover), (uct[0], mover)]
     for step in range(len(net)):
@@ -52,12 +61,11 @@ def rate_budgets(
     players: list[Player] = [mover, *net, *uct]
     points = np.zeros((len(players), len(players)))
     openings = random_openings(game, seed=seed)
-    for a, b in itertools.islice(itertools.cycle(pairings), most_rounds * len(pairings)):
-        if time.monotonic() >= deadline:
-            break
-        for played in play_match(a, b, openings, 2, Conditions()):
-            points[players.index(a), players.index(b)] += played.score
-            points[players.index(b), players.index(a)] += 1 - played.score
+    with contextlib.suppress(TimeoutError):
+        for a, b in pairings * most_rounds:
+            score = sum(each.score for each in play_match(a, b, openings, 2, Conditions()))
+            points[players.index(a), players.index(b)] += score
+            points[players.index(b), players.index(a)] += 2 - score
     return [
         BudgetRating(player.name, player.budget.visits, *estimate)
         for player, estimate in zip(players, fit_ratings(points), strict=True)
@@ -65,10 +73,17 @@ def rate_budgets(
     ]
 
 
-def _rungs(name: str, settings: Settings, game: Game, budgets: tuple[int, ...]) -> list[Player]:
+class _Rung(EnginePlayer):
     """Each has an engine of its own: a shared tree would lend the weaker the stronger's visits."""
-    small = dataclasses.replace(settings, hash=_HASH_MEGABYTES)
-    return [EnginePlayer(name, assemble(small, game).engine, visits) for visits in budgets]
+
+    def __init__(self, name: str, engine: Engine, visits: int, deadline: float) -> None:
+        super().__init__(name, engine, visits)
+        self._deadline = deadline
+
+    def choose(self, position: Position, clocks: Clocks = NO_CLOCKS) -> Choice:
+        if time.monotonic() >= self._deadline:  # one game on a large board can take minutes
+            raise TimeoutError
+        return super().choose(position, clocks)
 
 
 def fit_ratings(points: Array) -> list[Estimate | None]:

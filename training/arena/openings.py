@@ -32,7 +32,8 @@ def default_plies(game: Game) -> int:
 
 def random_openings(game: Game, plies: int | None = None, seed: int = 0) -> Iterator[Position]:
     """A position comes again only when new ones are hard to find."""
-    generator, seen = random.Random(seed), set()
+    generator = random.Random(seed)
+    seen: set[str] = set()
     plies = default_plies(game) if plies is None else plies
     while True:
         opening = None

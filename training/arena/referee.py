@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...engine.games.game import Position
+from ...engine.games.go.game import Go
+from ...engine.games.go.status import assess
 from ...engine.leaves import ONGOING
 from ...protocols.records import record
 from ...protocols.records.record import Record, win_for
@@ -105,16 +107,25 @@ class _Referee:
         if all_between(_WIN_PLIES, -float("inf"), -threshold):
             return -1
         # In Go an even game is not a drawn one.
-        is_late = len(self._values) >= typical_plies and self._position.game.name != "go"
+        is_late = len(self._values) >= typical_plies and not isinstance(self._position.game, Go)
         return 0 if is_late and all_between(_DRAW_PLIES, -_DRAW_VALUE, _DRAW_VALUE) else None
 
     def _by_the_rules(self) -> Verdict:
         position, sign = self._position, win_for(self._position.turn)
+        is_friendly = any(player.outside for player in self._seats)
+        if is_friendly and isinstance(position.game, Go) and not position.game.choices.must_capture:
+            return self._without_dead_stones(record.BY_THE_RULES)
         margin = sign * position.score or None
         return self._verdict(sign * position.outcome, record.BY_THE_RULES, margin=margin)
 
     def _at_the_limit(self) -> Verdict:
+        if isinstance(self._position.game, Go):
+            return self._without_dead_stones(record.MOVE_LIMIT)
         return self._verdict(0, record.MOVE_LIMIT)
+
+    def _without_dead_stones(self, ending: str) -> Verdict:
+        lead = assess(self._position).black_lead
+        return self._verdict((lead > 0) - (lead < 0), ending, margin=lead)
 
     def _verdict(
         self, result: int, ending: str, detail: str = "", margin: float | None = None

@@ -1,5 +1,6 @@
 """What the report of a run shows, drawn from its metrics and its games."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -28,7 +29,7 @@ def figures_of(folder: RunFolder) -> dict[str, str]:
 
 
 def charts_of(folder: RunFolder, game: str) -> list[Chart]:
-    rows = folder.read_metrics("training")
+    rows = _without_slivers(folder.read_metrics("training"))
     losses = list(dict.fromkeys(name for row in rows for name in row["losses"]))
     main, extra = ([name for name in losses if (name in _MAIN_LOSSES) == kind] for kind in (1, 0))
     return [
@@ -52,6 +53,14 @@ def sample_games(folder: RunFolder) -> list[SampleGame]:
         SampleGame(f"Game {number:,}", episode.final_position(), episode.result, episode.margin)
         for number, episode in numbered.items()
     ]
+
+
+def _without_slivers(rows: list[_Row]) -> list[_Row]:
+    """The row that closes a sitting may cover only a moment, and would be drawn as a spike."""
+    later = (
+        row for before, row in itertools.pairwise(rows) if row["seconds"] > before["seconds"] + 1
+    )
+    return [*rows[:1], *later]
 
 
 def _over_time(rows: list[_Row], value_of: Callable[[_Row], float | None]) -> list[Point]:

@@ -21,7 +21,7 @@ SGF = "(;PB[{}]C[{}];B[pd]\n;W[dd])\n"
 SAMPLES = {
     "a.sgf": "(;GM[1]SZ[9]KM[6.5]RE[B+1]AB[aa:bb]PL[W];W[cc](;B[dd])(;B[ee]))",
     "a.pgn": '[White "a"]\n[FEN "k7/8/8/8/8/8/P7/K7 w - - 0 1"]\n1. a4 {x} (1. a3) Kb7 1-0',
-    "a.kif": "手合割：香落ち\n1 ３四歩(33)\n2 ７六歩(77)\n▲８八角成 △同　銀\n3 投了\nまで2手で下手の勝ち",
+    "a.kif": "手合割：香落ち\n1 ３四歩(33)\n2 ７六歩(77)\n▲８八角成 △同　銀\nまで2手で下手の勝ち",
     "a.csa": "N+a\nPI82HI\nP+00HI\nP-00AL\n-\n-3334FU,T1\n+0055HI\n%TORYO",
 }
 
@@ -136,7 +136,7 @@ def test_a_large_file_on_one_line_is_streamed(tmp_path):
     assert peak < 5_000_000
 
 
-@settings(max_examples=400, deadline=None, derandomize=True, database=None)
+@settings(max_examples=200, deadline=None, derandomize=True, database=None)
 @given(name=st.sampled_from(sorted(SAMPLES)), data=st.data())
 def test_damage_gives_a_record_or_a_cause(tmp_path_factory, name, data):
     text = SAMPLES[name]

@@ -28,6 +28,8 @@ class Choice:
     value: float | None = None  # win less loss, in -1..1
     draw: float | None = None
     lead: float | None = None  # in points
+    # From UCI and USI engines: the first action and the centipawns of each line, best first.
+    lines: tuple[tuple[int, int], ...] = ()
 
 
 class Player(ABC):

@@ -6,7 +6,7 @@ import re
 from abc import abstractmethod
 
 from ....engine.games.game import Position
-from ....errors import SettingError
+from ....errors import MoveError, SettingError
 from ....protocols.settings import suggestion
 from ..budget import Clock
 from .outside import OutsidePlayer
@@ -16,7 +16,9 @@ from .process import Process
 _OPTION = re.compile(r"option\s+name\s+(.+?)\s+type\s")
 _SCORE = re.compile(r"\bscore\s+(cp|mate)\s+([-+]?\d{1,12}|[-+])")
 _WDL = re.compile(r"\bwdl\s+(\d{1,12})\s+(\d{1,12})\s+(\d{1,12})")
-_LESSER_LINE = re.compile(r"\bmultipv\s+(?!1\b)|^info\s+string\b")
+_RANK = re.compile(r"\bmultipv\s+(\d{1,3})\b")
+_FIRST_MOVE = re.compile(r"\bpv\s+(\S+)")
+_MATE_CENTIPAWNS = 30_000  # less the distance to the mate
 
 
 class UxiPlayer(OutsidePlayer):
@@ -57,12 +59,16 @@ class UxiPlayer(OutsidePlayer):
     ) -> Choice:
         process.send(self._position_command(position))
         process.send(" ".join(["go", *self._limit_words(clocks, position.turn)]))
-        scored, lines = "", process.lines(patience)
+        infos: dict[int, str] = {}  # the last scored line of each rank
+        lines = process.lines(patience)
         while not (line := next(lines)).startswith("bestmove"):
-            if _SCORE.search(line) and not _LESSER_LINE.search(line):
-                scored = line
+            if _SCORE.search(line) and not line.startswith("info string"):
+                rank = _RANK.search(line)
+                infos[int(rank[1]) if rank else 1] = line
         move = "".join(line.split()[1:2])
-        return Choice(None if move == "resign" else position.parse_move(move), *self._read(scored))
+        action = None if move == "resign" else position.parse_move(move)
+        ranked = [infos[rank] for rank in sorted(infos)]
+        return Choice(action, *self._read(infos.get(1, "")), lines=_scored_moves(position, ranked))
 
     def _position_command(self, position: Position) -> str:
         game = position.game
@@ -154,6 +160,20 @@ class UsiPlayer(UxiPlayer):
             gains[f"{letter}inc"] = _milliseconds(gain)
         period = {"byoyomi": _milliseconds(own.control.byoyomi)}
         return limits | (gains if own.control.increment else period)
+
+
+def _scored_moves(position: Position, infos: list[str]) -> tuple[tuple[int, int], ...]:
+    """A search that is cut short may leave a move in two ranks: the higher one is the newer."""
+    centipawns: dict[int, int] = {}
+    for info in infos:
+        if (score := _SCORE.search(info)) and (move := _FIRST_MOVE.search(info)):
+            size = int(score[2].lstrip("+-") or 0)
+            size = _MATE_CENTIPAWNS - size if score[1] == "mate" else size
+            with contextlib.suppress(MoveError):
+                centipawns.setdefault(
+                    position.parse_move(move[1]), -size if "-" in score[2] else size
+                )
+    return tuple(centipawns.items())
 
 
 def _milliseconds(seconds: float) -> int:
