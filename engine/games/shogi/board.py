@@ -93,6 +93,6 @@ def make_move(board: Record, action: int) -> None:
     board.turn, board.checks = 1 - side, 0
     king = board.kings[1 - side]
     for changed in (target, origin):  # a direct check, and a discovered one
-        direction = np.int64(DIRECTION[changed, king])
+        direction = int(np.int64(DIRECTION[changed, king]))
         if attacker_along(board, king, direction, side) != NO_CELL:
             board.checks |= 1 << direction

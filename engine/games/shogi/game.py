@@ -1,6 +1,7 @@
 """Shogi as Python sees it. Positions are SFEN, and moves are written as in USI."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,10 +9,11 @@ import numpy as np
 from ....errors import MoveError, SettingError
 from ...leaves import WIN
 from ..compiled_game import CompiledGame
-from ..game import State
+from ..game import Adviser, State
 from .board import position_key
 from .geometry import SIZE
 from .mates.short import LONGEST_LEAF_MATE
+from .mates.solver import MateSolver
 from .notation import material, read_move, read_sfen, write_move, write_sfen
 from .pieces import IN_A_SET, KING, POINTS, WHITE
 from .rules import RULES
@@ -64,6 +66,9 @@ class Shogi(CompiledGame):
         if action not in self.survey(state).actions:
             raise MoveError(f"illegal move {text!r} in {self.write(state)}")
         return action
+
+    def advisers(self) -> Sequence[Adviser]:
+        return (MateSolver(),)
 
     def can_declare(self, state: State) -> bool:
         # The only other win for the side to move is by the opponent's perpetual check.

@@ -54,7 +54,10 @@ _VIABLE_KINDS = np.array(
 
 @helper
 def list_moves(board: Record, actions: Array, checks_only: bool) -> int:
-    """Drops come first, by cell, and the king's moves last. Returns the count."""
+    """Drops come first, by cell, and the king's moves last. Returns the count.
+
+    Pass a record's field as `field[:]`: its own type would have all this compiled a second time.
+    """
     wanted = scratch(CELL_COUNT, np.int16)
     everywhere = (0 if checks_only else _ANY_KIND) | (0 if board.checks else _SAFE)
     for cell in range(CELL_COUNT):

@@ -97,7 +97,7 @@ def _take_back(board: Record, action: int, captured: int) -> None:
 @helper
 def write_indices(state: Record, actions: Array, count: int, indices: Array) -> None:
     for index in range(count):
-        action = np.int64(actions[index])
+        action = int(np.int64(actions[index]))
         origin, target = action >> ORIGIN_SHIFT & CELL_BITS, SEEN_BY[state.turn, action & CELL_BITS]
         if origin < KING:
             plane, cell = _DROPS + origin - PAWN, target

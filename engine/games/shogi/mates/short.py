@@ -25,7 +25,7 @@ def shortest_mate(state: Record, actions: Array, count: int) -> int:
     while plies > 0:
         frame, attacking = frames[level], level % 2 == 0
         if entering:
-            frame.untried, entering = list_moves(frame.board, frame.actions, attacking), False
+            frame.untried, entering = list_moves(frame.board, frame.actions[:], attacking), False
             if level == plies and frame.untried > 0:
                 level -= 1
         elif frame.untried > 0:
