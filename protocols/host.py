@@ -36,6 +36,7 @@ class Host:
         self._control: Control | None = None
         self._thread: threading.Thread | None = None
         self._fresh_game = False
+        self.searching = False  # false already when the last report is given
 
     def prepare(self, game_name: str, size: int | None = None) -> None:
         """Start loading in the background. Give the size if the game has that option."""
@@ -47,10 +48,6 @@ class Host:
 
     def new_game(self) -> None:
         self._fresh_game = True
-
-    @property
-    def searching(self) -> bool:
-        return self._thread is not None and self._thread.is_alive()
 
     def start(
         self,
@@ -69,10 +66,15 @@ class Host:
         self.stop()
         self.prepare(position.game.name, getattr(position.game, "size", None))
         self._control = control = Control(capped(limits, self.settings), started)
-        self._thread = threading.Thread(
-            target=lambda: on_finish(self._search(position, control, listener, advisers)),
-            daemon=True,
-        )
+
+        def search() -> None:
+            try:
+                report = self._search(position, control, listener, advisers)
+            finally:
+                self.searching = False
+            on_finish(report)
+
+        self.searching, self._thread = True, threading.Thread(target=search, daemon=True)
         self._thread.start()
 
     def resume(self, limits: Limits, started: float | None = None) -> None:

@@ -14,7 +14,7 @@ from .store import TreeStore
 _ROOMY = 0.5
 # A pessimistic cost of compacting, so that it is never begun on a clock that cannot afford it.
 _SECONDS_PER_BYTE = 2e-9
-_PRUNING_STEPS = (2, 4, 16, 256)
+_PRUNING_STEPS = (2, 4, *(16**power for power in range(1, 8)))
 
 
 class Tree:
