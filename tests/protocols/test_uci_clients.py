@@ -7,12 +7,12 @@ import chess.engine
 import pytest
 
 from support.chess_games import chess960_fen
-from support.uci import COMMAND, PATIENCE
+from support.uci import PATIENCE, command
 
 
 @pytest.fixture
 def engine(caplog, tmp_path):
-    with chess.engine.SimpleEngine.popen_uci(COMMAND, timeout=PATIENCE, cwd=tmp_path) as opened:
+    with chess.engine.SimpleEngine.popen_uci(command(), timeout=PATIENCE, cwd=tmp_path) as opened:
         opened.play(chess.Board(), chess.engine.Limit(nodes=1))
         yield opened
     assert [each for each in caplog.get_records("call") if each.levelno >= logging.WARNING] == []

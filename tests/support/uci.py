@@ -10,8 +10,11 @@ from typing import NamedTuple
 
 import chess
 
-COMMAND = [sys.executable, "-m", "sanqi", "uci", "--net", "uniform"]
 PATIENCE = 90  # seconds: only against hangs, and enough to compile on a busy machine
+
+
+def command(protocol="uci"):
+    return [sys.executable, "-m", "sanqi", protocol, "--net", "uniform"]
 
 
 class Answer(NamedTuple):
@@ -32,10 +35,12 @@ def parse_info(line):
 
 
 class Client:
+    protocol = "uci"
+
     def __init__(self, *arguments, **options):
         self.errors = tempfile.TemporaryFile()  # noqa: SIM115
         self.process = subprocess.Popen(
-            [*COMMAND, *arguments],
+            [*command(self.protocol), *arguments],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self.errors,
@@ -43,7 +48,7 @@ class Client:
         )
         self._lines = queue.Queue()
         threading.Thread(target=self._read, daemon=True).start()
-        self.handshake = self.ask("uci", until="uciok")
+        self.handshake = self.ask(self.protocol, until=f"{self.protocol}ok")
 
     def _read(self):
         with self.process.stdout as output:
