@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import SettingError, TrainingError
+from ..nets.loading import net_path
 from .models.files import create_model, export, import_model, model_of
 from .models.model import Model
 from .plan import Plan
@@ -51,8 +52,6 @@ def _first_model(plan: Plan, recipe: Recipe, starts: Starts) -> tuple[Model, Run
             raise SettingError(f"net.territory = true is impossible: {game.name} has no territory")
         model = create_model(recipe.net, game)
     else:
-        from ..nets.loading import net_path
-
         model, info = import_model(net_path(str(plan.from_net), plan.game))
         state.inherited = info.provenance
     made = provenance(state, recipe.name, games=0, positions=0, steps=0)

@@ -30,6 +30,7 @@ from .selfplay.source import Source, create_source
 from .selfplay.starts import Starts
 from .state import save_checkpoint
 from .supply import Supply
+from .workers.cluster import RayRemote, cluster_cpus, connected
 from .workers.crew import Crew
 from .workers.local import LocalRemote
 from .workers.worker import Assignment
@@ -91,9 +92,7 @@ def _set_up(
     crew = None
     if source is not None:
         assignment = Assignment(plan.game, recipe_text(recipe), plan.teacher, seed)
-        crew = Crew(LocalRemote, assignment, state.playing_net)
-        helpers.callback(crew.close)
-        crew.grow_to(plan.local_workers)
+        crew = _hire_crew(plan, assignment, state.playing_net, helpers)
     supply = Supply(Shards(folder.games), state, records, source, crew, progress.say)
     supply.publish(state.playing_net)
     generator = np.random.default_rng(seed)
@@ -130,6 +129,20 @@ def _open_source(
     helpers.callback(source.close)
     state.note_sources(source.description)
     return source
+
+
+def _hire_crew(
+    plan: Plan, assignment: Assignment, net: bytes, helpers: contextlib.ExitStack
+) -> Crew:
+    if plan.ray is None:
+        crew = Crew(LocalRemote, lambda: plan.local_workers, assignment, net)
+    else:
+        helpers.enter_context(connected(plan.ray, max(plan.local_workers, 1)))
+        wanted = cluster_cpus if plan.workers is None else lambda: plan.local_workers
+        crew = Crew(RayRemote, wanted, assignment, net)
+    helpers.callback(crew.close)
+    crew.grow()
+    return crew
 
 
 def _rate_budgets(loop: Loop, run_seconds: float) -> None:

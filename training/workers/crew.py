@@ -32,22 +32,27 @@ class Crew:
     """A thread for each worker, which spends its life waiting."""
 
     def __init__(
-        self, start: Callable[[Assignment], Remote], assignment: Assignment, net: bytes
+        self,
+        start: Callable[[Assignment], Remote],
+        wanted: Callable[[], int],
+        assignment: Assignment,
+        net: bytes,
     ) -> None:
         self.net = net  # workers take it up as they go
-        self._start, self._assignment = start, assignment
+        self._start, self._wanted, self._assignment = start, wanted, assignment
         self._news: queue.SimpleQueue[Delivery | Exception] = queue.SimpleQueue()
         self._threads: list[threading.Thread] = []
         self._remotes: set[Remote] = set()
         self._starts = 0
         self._closed, self._lock = threading.Event(), threading.Lock()
 
-    def grow_to(self, count: int) -> None:
-        while len(self._threads) < count:
+    def grow(self) -> None:
+        for _ in range(self._wanted() - len(self._threads)):
             self._threads.append(threading.Thread(target=self._keep_one_busy, daemon=True))
             self._threads[-1].start()
 
     def collect(self, report: Callable[[str], None]) -> list[Delivery]:
+        self.grow()
         deliveries = []
         for _ in range(self._news.qsize()):
             news = self._news.get()

@@ -1,11 +1,12 @@
 """The side of a worker that plays. It is the same under every way of starting one."""
 
+import functools
 import time
 from typing import NamedTuple
 
 from ..data.episode import pack
 from ..recipes.files import recipe_from_text
-from ..selfplay.source import create_source
+from ..selfplay.source import Source, create_source
 
 _SHIFT_SECONDS = 0.5
 
@@ -24,10 +25,14 @@ class Delivery(NamedTuple):
 
 class Worker:
     def __init__(self, assignment: Assignment) -> None:
-        recipe = recipe_from_text(assignment.recipe)
-        game_name, _, teacher, seed = assignment
-        self._source = create_source(game_name, recipe, teacher, seed)
+        self._assignment = assignment
         self._reported_seconds = 0.0
+
+    @functools.cached_property
+    def _source(self) -> Source:
+        """Made at the first work, which has a caller to tell of any error."""
+        game_name, recipe, teacher, seed = self._assignment
+        return create_source(game_name, recipe_from_text(recipe), teacher, seed)
 
     def work(self, net: bytes) -> Delivery:
         """Play for a moment. An empty `net` keeps the last one."""
