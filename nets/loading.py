@@ -48,8 +48,8 @@ def open_net(
     devices: Sequence[int] = (0,),
 ) -> Net:
     def start(provider: str) -> Net:
-        file, chosen = prepare(converted, info, game, precision, provider != "cpu", report)
-        return Net(file, provider, chosen, game.board_shape, devices)
+        content, chosen = prepare(converted.read_bytes(), game, precision, provider, report)
+        return Net(content, provider, chosen, game.board_shape, devices)
 
     converted, info = describe_net(path, report)
     with _naming(path):

@@ -78,6 +78,7 @@ def create_session(
     provider: str,
     axes: Mapping[str, int] | None = None,
     settings: Mapping[str, Mapping[str, Any]] | None = None,
+    optimise: bool = True,
 ) -> Any:
     """A session on exactly this provider, with one thread: the search brings the others.
 
@@ -89,6 +90,8 @@ def create_session(
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.log_severity_level = _FATAL_ONLY
     options.enable_mem_pattern = provider != "directml"
+    if not optimise:
+        options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_DISABLE_ALL
     for axis, length in (axes or {}).items():
         options.add_free_dimension_override_by_name(axis, length)
     if provider in NVIDIA:

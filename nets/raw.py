@@ -6,9 +6,9 @@ import numpy as np
 
 from ..engine.compiled import Array
 from ..engine.games.game import Position
-from ..engine.leaves import LeafBatch
 from ..errors import NetError
 from . import contract
+from .positions import encode
 from .runner import Net, require_fit
 
 
@@ -27,11 +27,7 @@ class RawOutput:
 def evaluate_raw(net: Net, position: Position) -> RawOutput:
     game = position.game
     require_fit(net.info, game)
-    batch = LeafBatch(1, game.max_actions, max_depth=1)
-    batch.size = 1
-    game.stepper([position.state], shortcuts=False).step(batch)
-    inputs = net.encoding.allocate(game, 1)
-    net.encoding.encode(batch, np.arange(1), inputs)
+    inputs = encode(net.encoding, [position])
     answers = net.run(inputs.planes, inputs.features, net.outputs)
     heads = {name: answer[0] for name, answer in zip(net.outputs, answers, strict=True)}
     if not all(np.isfinite(answer).all() for answer in answers):

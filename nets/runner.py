@@ -17,6 +17,7 @@ from .providers import create_session
 
 # What a search asks for. A net need not have them all.
 SEARCH_HEADS = (contract.POLICY, contract.WDL, contract.VALUE, contract.MOVES_LEFT, contract.SCORE)
+_CPU_BATCH_POINTS, _LEAST_CPU_BATCH = 2048, 4
 
 
 class Net:
@@ -83,6 +84,12 @@ class Net:
             return self.device.run(outputs, inputs)
         except Exception as error:  # ONNX Runtime's error types share no base
             raise NetError(f"the net failed on {self.provider}: {error}") from error
+
+
+def cpu_batch_size(board_shape: tuple[int, int]) -> int:
+    """On a CPU a larger batch pays only until its activations outgrow the cache."""
+    height, width = board_shape
+    return max(_CPU_BATCH_POINTS // (height * width), _LEAST_CPU_BATCH)
 
 
 def require_fit(info: NetInfo, game: Game) -> None:

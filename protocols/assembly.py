@@ -13,12 +13,10 @@ from ..engine.search.constants import SearchConstants
 from ..errors import NetError, SettingError
 from ..nets.devices import BATCH_SIZES
 from ..nets.evaluator import NetEvaluator
-from ..nets.runner import Net
+from ..nets.runner import Net, cpu_batch_size
 from .settings import UCT, UNIFORM, Settings
 
 _NO_NET_BATCH, _ROLLOUT_BATCH = 128, 8
-# On a CPU a batch pays only until its activations outgrow the cache.
-_CPU_BATCH_POINTS, _LEAST_CPU_BATCH = 2048, 4
 # One batch runs on a GPU while the next is gathered.
 _THREADS_PER_GPU = 2
 
@@ -59,11 +57,11 @@ def assemble(
 
 
 def engine_options(settings: Settings, game: Game, net: Net | None) -> EngineOptions:
-    threads, (height, width) = settings.threads, game.board_shape
+    threads = settings.threads
     if net is None:
         batch_size = _ROLLOUT_BATCH if settings.net == UCT else _NO_NET_BATCH
     elif net.provider == "cpu":
-        batch_size = max(_CPU_BATCH_POINTS // (height * width), _LEAST_CPU_BATCH)
+        batch_size = cpu_batch_size(game.board_shape)
     else:
         batch_size = BATCH_SIZES[-1]
         threads = max(threads, _THREADS_PER_GPU * len(_device_numbers(settings.devices)))

@@ -5,12 +5,11 @@ import time
 import zlib
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..engine.games.game import Game, Position
-from ..engine.leaves import ONGOING, LeafBatch
+from ..engine.leaves import ONGOING
 from ..engine.limits import Limits
 from ..nets.encodings.encoding import Inputs
+from ..nets.positions import encode
 from ..nets.runner import Net
 from .assembly import Assembly
 
@@ -56,12 +55,7 @@ def search_speed(assembly: Assembly, game: Game, visits: int) -> Speed:
 
 def bench_inputs(net: Net, game: Game, batch_size: int) -> Inputs:
     positions = bench_positions(game)
-    batch = LeafBatch(batch_size, game.max_actions)
-    batch.size, batch.leaves["tree"] = batch_size, np.arange(batch_size) % len(positions)
-    game.stepper([position.state for position in positions], shortcuts=False).step(batch)
-    inputs = net.encoding.allocate(game, batch_size)
-    net.encoding.encode(batch, np.arange(batch_size), inputs)
-    return inputs
+    return encode(net.encoding, [positions[row % len(positions)] for row in range(batch_size)])
 
 
 def bare_rate(net: Net, game: Game, batch_size: int) -> float:

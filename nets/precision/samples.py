@@ -1,0 +1,52 @@
+"""Real positions to calibrate and judge on: a net's own games, with moves drawn from its policy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...engine.compiled import Array
+from ...engine.games.game import Game, Position
+from ...engine.leaves import ONGOING, LeafBatch
+from ..evaluator import NetEvaluator
+from ..positions import stepped
+from ..runner import Net
+
+
+@dataclass(frozen=True)
+class Answers:
+    top_actions: Array
+    values: Array
+
+
+def play_games(net: Net, game: Game, games: int, count: int, seed: int) -> list[Position]:
+    """At least `count` unfinished positions, from this many games at a time."""
+    evaluator, generator = NetEvaluator(net, game), np.random.default_rng(seed)
+    start = game.position()
+    table, seen = [start] * games, list[Position]()
+    while len(seen) < count:
+        batch = stepped(table)
+        evaluator.evaluate(batch)
+        race = _legal_priors(batch) / generator.exponential(size=batch.priors.shape)
+        drawn = batch.actions[np.arange(games), race.argmax(axis=1)]
+        seen += table
+        table = [
+            position.after(action) for position, action in zip(table, drawn.tolist(), strict=True)
+        ]
+        table = [position if position.outcome == ONGOING else start for position in table]
+    return seen
+
+
+def answer(net: Net, positions: list[Position], batch_size: int) -> Answers:
+    evaluator, tops, values = NetEvaluator(net, positions[0].game), [], []
+    for first in range(0, len(positions), batch_size):
+        batch = stepped(positions[first : first + batch_size])
+        evaluator.evaluate(batch)
+        tops.append(_legal_priors(batch).argmax(axis=1))
+        values.append(batch.leaves["value"])
+    return Answers(np.concatenate(tops), np.concatenate(values))
+
+
+def _legal_priors(batch: LeafBatch) -> Array:
+    legal = np.arange(batch.priors.shape[1]) < batch.leaves["action_count"][:, None]
+    priors: Array = batch.priors * legal
+    return priors

@@ -1,0 +1,107 @@
+"""Makes a net's cheaper forms, and tries them against fp32 on positions not used to make them."""
+
+import functools
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import onnx
+
+from ...engine.games.game import Game, Position
+from ...errors import NetError
+from ..positions import encode
+from ..runner import Net, cpu_batch_size
+from .int8 import Spared, quantise
+from .samples import Answers, answer, play_games
+
+LEAST_AGREEMENT, MOST_VALUE_ERROR, LEAST_SPEED_UP = 0.9, 0.03, 1.1
+# A slow net is tried on fewer positions, so that each set takes about this long to make.
+_SECONDS_PER_SET, _FEWEST_POSITIONS, _MOST_POSITIONS = 2.0, 96, 384
+# Beyond this, `auto` does not keep the user waiting.
+_LONGEST_SET = 20.0
+_GAMES, _TIMINGS = 4, 7
+_INT8_FORMS = (Spared(), Spared(stem=True), Spared(stem=True, heads=True))
+
+
+@dataclass(frozen=True)
+class Verdict:
+    content: bytes | None  # the form to run, or None for fp32
+    reason: str
+
+
+class Trial:
+    def __init__(self, content: bytes, game: Game) -> None:
+        self._content, self._game = content, game
+        self._batch_size = cpu_batch_size(game.board_shape)
+        self._net = self._load(content)
+        self._start = encode(self._net.encoding, [game.position()] * self._batch_size)
+        self._seconds = self._seconds_per_position(self._net)
+        self._count = int(
+            np.clip(_SECONDS_PER_SET / self._seconds, _FEWEST_POSITIONS, _MOST_POSITIONS)
+        )
+
+    def judge(self, precision: str, insist: bool) -> Verdict:
+        """The first faithful form. With `insist`, the last form even if none is faithful or fast."""
+        if not insist and self._count * self._seconds > _LONGEST_SET:
+            if precision == "fp16":
+                return Verdict(_to_fp16(self._content), "the net is too large to check on the CPU")
+            return Verdict(None, "int8 would take minutes to try; choose it to have it made")
+        for content in self._forms(precision):
+            net = self._load(content)
+            faithful, reason = self._compare(net)
+            if precision == "int8":
+                speed_up = self._seconds_per_position(self._net) / self._seconds_per_position(net)
+                reason = f"int8 runs at {speed_up:.1f} times the speed of fp32, with {reason}"
+                if speed_up < LEAST_SPEED_UP and not insist:
+                    return Verdict(None, reason)
+            if faithful:
+                return Verdict(content, reason)
+        return Verdict(content if insist else None, reason)
+
+    def _forms(self, precision: str) -> Iterator[bytes]:
+        if precision == "fp16":
+            yield _to_fp16(self._content)
+            return
+        positions = play_games(self._net, self._game, _GAMES // 2, self._count // 2, seed=0)
+        planes, features, _ = encode(self._net.encoding, positions)
+        for spared in _INT8_FORMS:
+            yield quantise(self._content, planes, features, spared)
+
+    def _compare(self, net: Net) -> tuple[bool, str]:
+        positions, truth = self._unseen
+        try:
+            answers = answer(net, positions, self._batch_size)
+        except NetError as error:
+            return False, f"a failure: {error}"
+        agreement = np.mean(answers.top_actions == truth.top_actions)
+        value_error = np.mean(np.abs(answers.values - truth.values))
+        faithful = bool(agreement >= LEAST_AGREEMENT and value_error <= MOST_VALUE_ERROR)
+        return faithful, (
+            f"fp32's top move in {agreement:.0%} of {len(positions)} positions"
+            f" and a mean value error of {value_error:.3f}"
+        )
+
+    @functools.cached_property
+    def _unseen(self) -> tuple[list[Position], Answers]:
+        positions = play_games(self._net, self._game, _GAMES, self._count, seed=1)
+        return positions, answer(self._net, positions, self._batch_size)
+
+    def _load(self, content: bytes) -> Net:
+        return Net(content, board_shape=self._game.board_shape)
+
+    def _seconds_per_position(self, net: Net) -> float:
+        """The best of a few runs, since other programs can only add time."""
+        timings: list[float] = []
+        while len(timings) < _TIMINGS and sum(timings) < _SECONDS_PER_SET:
+            began = time.perf_counter()
+            net.run(self._start.planes, self._start.features, net.search_heads)
+            timings.append(time.perf_counter() - began)
+        return min(timings) / self._batch_size
+
+
+def _to_fp16(content: bytes) -> bytes:
+    from onnxruntime.transformers.float16 import convert_float_to_float16
+
+    model = convert_float_to_float16(onnx.load_from_string(content), keep_io_types=True)
+    return bytes(model.SerializeToString())
