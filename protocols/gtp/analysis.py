@@ -121,6 +121,9 @@ class Printer:
             values = " ".join(f"{key} {round(share * _LZ_SCALE)}" for key, share in shares.items())
         block = f"info move {names[0]} visits {line.visits} {values} order {order}"
         block += f" pv {' '.join(names)}"
+        if "pvVisits" in self._request.switches:
+            visits = [line.visits, *line.later_visits, *[0] * len(names)][: len(names)]
+            block += f" pvVisits {' '.join(map(str, visits))}"
         if "movesOwnership" in self._request.switches:
             block += f" movesOwnership {self._move_ownership(line.action)}"
         return block
