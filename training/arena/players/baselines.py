@@ -3,16 +3,18 @@
 import random
 from abc import abstractmethod
 from collections.abc import Sequence
+from typing import TypeAlias
 
 from ....engine.games.game import Game, Position
 from ....engine.leaves import DRAW, LOSS, ONGOING, WIN
 from ....errors import SettingError
-from ....protocols.records.diagram import Diagram, diagram_of
+from ....protocols.records.diagram import diagram_of
 from ..budget import Budget
 from .player import NO_CLOCKS, Choice, Clocks, Player
 
+_Point: TypeAlias = tuple[int, int]
 _WINNING_LINES = {"gomoku": 5, "tictactoe": 3}
-_DIRECTIONS = ((0, 1), (1, 0), (1, 1), (1, -1))
+_DIRECTIONS = [((y, x), (-y, -x)) for y, x in ((0, 1), (1, 0), (1, 1), (1, -1))]
 _MOST_LINES_OF_PLAY = 10**9
 
 
@@ -44,8 +46,7 @@ class GreedyPlayer(Baseline):
 
     def _merits(self, position: Position) -> Sequence[float]:
         if position.game.name in _WINNING_LINES:
-            board = diagram_of(position)
-            return [_line_merit(position, board, action) for action in position.legal_actions]
+            return _line_merits(position)
         return [_capture_merit(position, action) for action in position.legal_actions]
 
 
@@ -98,26 +99,35 @@ def _capture_merit(position: Position, action: int) -> float:
     return -sum(piece.side != position.turn for piece in pieces)
 
 
-def _line_merit(position: Position, board: Diagram, action: int) -> float:
-    needed, point = _WINNING_LINES[position.game.name], divmod(action, len(board[0]))
-    own = _longest_line(board, point, position.turn)
-    if own >= needed and _wins(position, position.after(action)):
-        return needed + 1
-    if _longest_line(board, point, 1 - position.turn) >= needed:
-        return needed
-    return own if own < needed else 0  # too long a line, under a rule that wants exactly five
+def _line_merits(position: Position) -> list[float]:
+    board, needed = diagram_of(position), _WINNING_LINES[position.game.name]
+    stones: tuple[set[_Point], set[_Point]] = set(), set()
+    for row, pieces in enumerate(board):
+        for column, piece in enumerate(pieces):
+            if piece:
+                stones[piece.side].add((row, column))
+    own, others = stones[position.turn], stones[1 - position.turn]
+
+    def merit(action: int) -> float:
+        point = divmod(action, len(board[0]))
+        length = _longest_line(own, point)
+        if length >= needed and _wins(position, position.after(action)):
+            return needed + 1
+        if _longest_line(others, point) >= needed:
+            return needed
+        return length if length < needed else 0  # too long, under a rule that wants exactly five
+
+    return [merit(action) for action in position.legal_actions]
 
 
-def _longest_line(board: Diagram, point: tuple[int, int], side: int) -> int:
-    """The longest line that a stone of `side` on `point` would be part of."""
-
-    def run(down: int, across: int) -> int:
-        row, column, length = point[0] + down, point[1] + across, 0
-        while 0 <= row < len(board) and 0 <= column < len(board[0]):
-            piece = board[row][column]
-            if piece is None or piece.side != side:
-                break
-            row, column, length = row + down, column + across, length + 1
-        return length
-
-    return 1 + max(run(down, across) + run(-down, -across) for down, across in _DIRECTIONS)
+def _longest_line(stones: set[_Point], point: _Point) -> int:
+    """The longest line that one more stone on `point` would be part of."""
+    longest = 1
+    for both_ways in _DIRECTIONS:
+        length = 1
+        for down, across in both_ways:
+            row, column = point
+            while (row := row + down, column := column + across) in stones:
+                length += 1
+        longest = max(longest, length)
+    return longest
