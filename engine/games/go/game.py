@@ -114,9 +114,8 @@ class Go(CompiledGame):
         state["komi"], state["handicap"] = self.komi + choices.handicap_bonus(handicap), handicap
         state["captures"], state["surplus"] = (by_black, by_white), black - white
         if fields[3] not in (None, "-"):
-            empty = {
-                vertex_name(each, self.size): each for each in np.flatnonzero(colours == EMPTY)
-            }
+            points = np.flatnonzero(colours == EMPTY).tolist()
+            empty = {vertex_name(point, self.size): point for point in points}
             if (point := empty.get(fields[3].upper())) is None:
                 raise PositionError(f"bad position {text!r}: the ko must be an empty point or -")
             state["board"]["ko"] = self.cells[point]

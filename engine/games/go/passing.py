@@ -57,7 +57,7 @@ class _Moves:
         self._harmless = np.zeros(len(points), bool)
         self._harmless[list(position.legal_actions[:-1])] = True
         self._harmless &= ~points["is_harmful"]
-        self._useful = self._harmless & (points["pass_alive"] == 0)
+        self._useful: Array = self._harmless & (points["pass_alive"] == 0)
         self._sound = self._useful & ~points["is_self_atari"]
 
     @property
@@ -67,26 +67,27 @@ class _Moves:
     def worth_reading(self) -> Array:
         """Empty if the game is over. Near the end it leaves out what is deep in settled areas."""
         is_stone, is_open = self._points["stone"] != 0, self._certainty < _SETTLED
-        at_stake = self._sound & (is_open | self._beside(is_open & is_stone))
+        at_stake: Array = self._sound & (is_open | self._beside(is_open & is_stone))
         if not at_stake.any():
             return at_stake
         if self._has_ko or at_stake.sum() > self._size:
             return self._useful
         is_short = is_stone & (self._points["liberties"] <= _FEW_LIBERTIES)
-        near = at_stake | self._beside(at_stake | is_short)
-        return self._useful & (near | (self._certainty < _CERTAIN))
+        near: Array = at_stake | self._beside(at_stake | is_short)
+        near |= self._certainty < _CERTAIN
+        return self._useful & near
 
     def cleaning_up(self) -> Array:
         """The safest moves that bring the capture of dead stones closer."""
         points = self._points
-        dead = self._status.dead_stones & (points["stone"] < 0)
+        dead: Array = self._status.dead_stones & (points["stone"] < 0)
         if not dead.any():
             return dead
         attacks = self._harmless & self._beside(dead)
         # Where every attack is a self-atari, our own stones may have to be connected first.
         is_weak = (points["stone"] > 0) & (points["liberties"] <= 2)
-        approaches = self._sound & (points["owner"] > 0) & self._beside(is_weak)
-        choices = (
+        approaches: Array = self._sound & (points["owner"] > 0) & self._beside(is_weak)
+        choices: tuple[Array, ...] = (
             attacks & ~points["is_self_atari"],
             attacks & (points["is_sensible"] | (points["pass_alive"] > 0)),
         )

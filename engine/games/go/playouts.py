@@ -15,6 +15,7 @@ from .board import (
     NO_CELL,
     WHITE,
     colour_at,
+    count_liberties,
     count_neighbours,
     is_eye,
     other,
@@ -125,7 +126,20 @@ def is_sensible(board: Record, cell: int, colour: int) -> bool:
     if captured != 0:
         return captured > 0
     stones, liberties = trace(trial, cell, 2, chain)
-    return liberties > 1 or stones < 3 or _vital_point(trial, chain, stones) != NO_CELL
+    if liberties > 1 or stones < 3:
+        return True
+    return _vital_point(trial, chain, stones) != NO_CELL and _is_in_last_eye(trial, chain, stones)
+
+
+@helper
+def _is_in_last_eye(board: Record, chain: Array, stones: int) -> bool:
+    """Whether all the stones around a chain are in atari, so that its sacrifice can kill them."""
+    enemy = other(colour_at(board, chain[0]))
+    for index in range(4 * stones):
+        beside = chain[index // 4] + board.steps[index % 4]
+        if board.cells[beside] == enemy and count_liberties(board, beside, 2) > 1:
+            return False
+    return True
 
 
 @helper

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...compiled import Array, Record, clone, helper, kernel, scratch
 from ..game import Position
+from .areas import tax_seki
 from .board import (
     ALL,
     CELLS,
@@ -128,6 +129,7 @@ def _review(states: Array, tallies: Array, points: Array) -> float:
     safe, in_seki = scratch(CELLS, np.int8), scratch(CELLS, np.bool_)
     agree_on_area(state, tallies[0], safe, area, in_seki)
     owners = clone(area)
+    tax_seki(board, clone(area), in_seki)  # spreads over whole groups, under any rules
     margin = count_area(state, area, in_seki)
     for index in range(len(points)):
         point, cell = points[index], cell_of(board, index)
