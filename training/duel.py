@@ -27,7 +27,8 @@ def duel(
     """The first net's results. In game `n` it has side `n % 2`, and pairs share an opening."""
     game, settings = starts.first_game, recipe.selfplay
     constants = SearchConstants().updated(recipe.search)
-    evaluators = [NetEvaluator(start_net(net, game), game) for net in nets]
+    samples = starts.scattered_positions(game)
+    evaluators = [NetEvaluator(start_net(net, settings.precision, samples), game) for net in nets]
     forest = Forest(game, evaluators[0], constants, games, visits, settings.shortcuts)
     exploration = Exploration(gumbel_candidates=min(settings.candidates, visits))
     openings = [starts.begin(game, _MOST_OPENING_PLIES).position for _ in range(0, games, 2)]

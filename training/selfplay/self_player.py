@@ -2,9 +2,14 @@
 
 import numpy as np
 
-from ...engine.games.game import Game
+from ...engine.games.game import Position
 from ...engine.search.constants import SearchConstants
+from ...nets.contract import NetInfo
+from ...nets.encodings import find_encoding
 from ...nets.evaluator import NetEvaluator
+from ...nets.metadata import read_metadata
+from ...nets.positions import encode
+from ...nets.precision.int8 import quantise
 from ...nets.providers import first_working
 from ...nets.runner import Net
 from ..data.episode import Episode
@@ -12,12 +17,19 @@ from ..recipes.recipe import Recipe
 from .starts import Starts
 from .table import Table
 
+_MOST_SAMPLES = 32
 
-def start_net(content: bytes, game: Game) -> Net:
-    """On the best provider that works."""
+
+def start_net(content: bytes, precision: str, samples: list[Position]) -> Net:
+    """On the best provider that works. int8 takes its ranges from the samples."""
+    game = samples[0].game
 
     def start(provider: str) -> Net:
-        return Net(content, provider, board_shape=game.board_shape)
+        if (provider, precision) != ("cpu", "int8"):
+            return Net(content, provider, board_shape=game.board_shape)
+        info = NetInfo.from_metadata(read_metadata(content))
+        planes, features, _ = encode(find_encoding(info.game, info.encoding), samples)
+        return Net(quantise(content, planes, features), provider, precision, game.board_shape)
 
     net: Net = first_working("auto", start, lambda message: None)
     return net
@@ -59,4 +71,6 @@ class SelfPlayer:
         return NetEvaluator(self._start_net(table), table.game, temperature, symmetries)
 
     def _start_net(self, table: Table) -> Net:
-        return start_net(self._net, table.game)
+        # The games in play may all be in their openings.
+        samples = table.positions[:_MOST_SAMPLES] + self._starts.scattered_positions(table.game)
+        return start_net(self._net, self._recipe.selfplay.precision, samples)

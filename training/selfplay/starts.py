@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from ...engine.games import create_game
-from ...engine.games.game import Game
+from ...engine.games.game import Game, Position
 from ...engine.leaves import ONGOING
 from ..data.episode import GameInProgress
+
+_SCATTERED = 16
 
 
 class Starts:
@@ -20,6 +22,7 @@ class Starts:
         self._choices = {
             key: value if isinstance(value, list) else [value] for key, value in options.items()
         }
+        self._scattered: dict[Game, list[Position]] = {}
         firsts = {key: values[0] for key, values in self._choices.items()}
         self.first_game = create_game(game_name, **firsts)
         self.board_shapes = {self.first_game.board_shape} | {
@@ -44,6 +47,13 @@ class Starts:
                     begun.play(self._pick(begun.position.legal_actions))
             if begun.position.outcome == ONGOING:
                 return begun
+
+    def scattered_positions(self, game: Game) -> list[Position]:
+        """From all stages of random games."""
+        if game not in self._scattered:
+            plies = game.typical_plies
+            self._scattered[game] = [self.begin(game, plies).position for _ in range(_SCATTERED)]
+        return self._scattered[game]
 
     def _pick(self, values: Any) -> Any:
         return values[self._generator.integers(len(values))]

@@ -114,7 +114,7 @@ class EngineTeacher:
         return Ending(None) if len(game.position.actions) >= most_plies else None
 
     def _lesson(self, best: int, choice: Choice) -> tuple[Array, float]:
-        teacher, by_action = self._recipe.teacher, dict(reversed(getattr(choice, "lines", ())))
+        teacher, by_action = self._recipe.teacher, dict(reversed(choice.lines))
         if best not in by_action:
             return only(best), UNKNOWN if choice.value is None else choice.value
         # A search that was cut short may leave a lesser line with a stale, higher score.

@@ -28,13 +28,13 @@ def on_loopback_only() -> Iterator[None]:
     statistics are off. No setting stops that, and actors do not need the server.
     """
     settings = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", "RAY_USAGE_STATS_ENABLED": "0"}
-    with mock.patch.dict(os.environ, settings):
-        # Patching fails if a later Ray has moved either name, so nothing starts unconfined.
-        with (
-            mock.patch("ray._private.ray_constants.ENABLE_RAY_CLUSTER", False),
-            mock.patch("ray._private.node.Node.start_api_server"),
-        ):
-            yield
+    # Patching fails if a later Ray has moved either name, so nothing starts unconfined.
+    with (
+        mock.patch.dict(os.environ, settings),
+        mock.patch("ray._private.ray_constants.ENABLE_RAY_CLUSTER", False),
+        mock.patch("ray._private.node.Node.start_api_server"),
+    ):
+        yield
 
 
 @contextlib.contextmanager
