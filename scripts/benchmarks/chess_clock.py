@@ -23,7 +23,7 @@ START_SECONDS = 120
 
 
 class ForfeitError(Exception):
-    """Its argument is one of FAULTS."""
+    """Its arguments are one of FAULTS, and what happened."""
 
 
 def start(command: list[str]) -> chess.engine.SimpleEngine:
@@ -65,7 +65,7 @@ def play_game(
         if board.turn == colour:
             times_left.append(left)
             if left < 0:
-                raise ForfeitError("losses on time")
+                raise ForfeitError("losses on time", f"{-1000 * left:.0f} ms late in {board.fen()}")
         clocks[board.turn] = max(left, 0) + increment  # Stockfish is forgiven
         board.push(move)
     return float(board.turn != colour) if board.is_checkmate() else 0.5
@@ -81,11 +81,11 @@ def our_move(
     try:
         move = engine.play(board, limit, game=number, ponder=ponder).move
     except (chess.engine.EngineTerminatedError, TimeoutError) as error:
-        raise ForfeitError("crashes") from error
+        raise ForfeitError("crashes", repr(error)) from error
     except chess.engine.EngineError as error:
-        raise ForfeitError("illegal moves") from error
+        raise ForfeitError("illegal moves", str(error)) from error
     if not move:
-        raise ForfeitError("illegal moves")
+        raise ForfeitError("illegal moves", f"no move in {board.fen()}")
     return move
 
 
@@ -107,10 +107,10 @@ def main() -> int:
             for number in range(arguments.games):
                 try:
                     tally.add(play_game(ours, theirs, number, arguments, times_left))
-                    ours.ping()  # ends any pondering
                 except ForfeitError as forfeit:
-                    print(f"game {number + 1}: one of the {forfeit}", flush=True)
-                    faults[str(forfeit)] += 1
+                    fault, details = forfeit.args
+                    print(f"game {number + 1} is forfeited: {details}", flush=True)
+                    faults[fault] += 1
                     tally.add(0.0)
                     ours.close()
                     ours = start(command)
@@ -122,7 +122,7 @@ def main() -> int:
     print(", ".join(f"{fault}: {faults[fault]}" for fault in FAULTS))
     print(f"least time left: {1000 * min(times_left, default=math.nan):.0f} ms")
     print(
-        f"+{tally.wins} ={tally.draws} -{tally.losses} against Stockfish at skill {arguments.skill}:"
+        f"+{tally.wins} ={tally.draws} -{tally.losses} against skill level {arguments.skill}:"
         f" {tally.elo.value:+.0f} ± {tally.elo.error:.0f} Elo"
     )
     return 1 if faults else 0

@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 import chess
 
-from ...leaves import DRAW, LOSS, ONGOING, WIN
+from ...compiled import Record
+from ...leaves import DRAW, LOSS, ONGOING, WIN, LeafBatch
 from ..game import Advice, Position
 from .bitboards import KING, QUEEN, ROOK
 from .board import CASTLING, HISTORY, unpack
 from .mate_tables import NO_MATE, mate_table
+
+_MATE_IN_TWO = 3  # in plies
 
 
 class _Forces(NamedTuple):
@@ -18,7 +21,7 @@ class _Forces(NamedTuple):
     king: int
     heavy: list[tuple[int, int]]  # (piece, square) of each queen and rook
     lone_king: int
-    count: int  # of all the attacker's men
+    men: int  # how many the attacker has
 
 
 class _Cost(NamedTuple):
@@ -38,10 +41,10 @@ class BareKingAdviser:
         """It takes a few milliseconds at most, and so never gives up."""
         if int(position.state["sides"][0, 1 - position.turn]).bit_count() > 1:
             return None
-        forces = _forces(position, position.turn)
+        forces = _forces(position.state[0], position.turn)
         if not forces.heavy:
             return None
-        if forces.count == 2 and (mate := self._shortest_mate(position, forces)):
+        if forces.men == 2 and (mate := self._shortest_mate(position, forces)):
             return Advice(mate[:1], outcome=WIN, mate=mate)
         costs = {action: self._cost(position, action, forces) for action in position.legal_actions}
         least = min(costs.values())
@@ -51,7 +54,8 @@ class BareKingAdviser:
     def _shortest_mate(self, position: Position, forces: _Forces) -> tuple[int, ...]:
         """Best play for both sides; nothing if a draw by rule comes first."""
         ((piece, square),) = forces.heavy
-        table, squares = self._tables[piece], (forces.king, square, forces.lone_king)
+        table = self._tables[piece]
+        squares: tuple[int, ...] = (forces.king, square, forces.lone_king)
         line: list[int] = []
         while not line or position.outcome == ONGOING:
             results = {
@@ -74,11 +78,14 @@ class BareKingAdviser:
         if after.outcome != ONGOING:
             return _Cost(after.outcome == DRAW, False, False, 0)
         gives, plies = False, 0
-        for reply in after.legal_actions:
-            reached = after.after(reply)
-            left = _forces(reached, position.turn)
-            gives |= left.count < forces.count
-            plies = max(plies, NO_MATE if reached.outcome == DRAW else self._plies(left))
+        replies = _step_replies(after)
+        for row, outcome in enumerate(replies.leaves["outcome"].tolist()):
+            left = _forces(replies.states[row], position.turn)
+            gives |= left.men < forces.men
+            if outcome == WIN:
+                plies = max(plies, 1)
+            else:  # where a table sees mate in one, the attacker's own men are in the way
+                plies = max(plies, _MATE_IN_TWO, NO_MATE if outcome == DRAW else self._plies(left))
         repeats = after.state["history"]["cycle"][0, after.state["played"][0] % HISTORY] > 0
         return _Cost(plies == NO_MATE, bool(repeats), gives, plies)
 
@@ -90,8 +97,17 @@ class BareKingAdviser:
         return int(min(distances, default=NO_MATE))
 
 
-def _forces(position: Position, attacker: int) -> _Forces:
-    pieces, men = position.state["pieces"][0].tolist(), position.state["sides"].item(0, attacker)
+def _step_replies(position: Position) -> LeafBatch:
+    """Each reply as a leaf, whose outcome is WIN if it allows mate in one."""
+    replies = position.legal_actions
+    batch = LeafBatch(len(replies), position.game.max_actions, max_depth=1)
+    batch.size, batch.paths[:, 0], batch.leaves["depth"] = len(replies), replies, 1
+    position.game.stepper([position.state], shortcuts=True).step(batch)
+    return batch
+
+
+def _forces(state: Record, attacker: int) -> _Forces:
+    pieces, men = state["pieces"].tolist(), state["sides"].item(attacker)
     heavy = [
         (piece, square)
         for piece in (QUEEN, ROOK)

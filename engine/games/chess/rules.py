@@ -10,11 +10,11 @@ from .bitboards import (
     BIT,
     BLACK,
     DARK_SQUARES,
-    KING,
+    EMPTY,
     KNIGHT,
+    NO_SQUARE,
     ONE,
     PAWN,
-    PIECE_TYPES,
     QUEEN,
     ROOK,
     WHITE,
@@ -26,6 +26,7 @@ from .board import (
     STATE,
     king_safety,
     moment,
+    piece_on,
     play,
     repetitions,
     retract,
@@ -77,16 +78,14 @@ def mate_in_one(state: Record, actions: Array, count: int) -> int:
     """1 if a move mates, else 0. Only moves that may give check are tried."""
     them, occupied = 1 - state.turn, state.sides[WHITE] | state.sides[BLACK]
     king, _, shields = king_safety(state, them)
-    checking, replies = scratch(PIECE_TYPES, np.uint64), scratch(MAX_ACTIONS, np.uint16)
-    for piece in range(KING):
-        checking[piece] = attacks(them, piece, king, occupied)
+    replies = scratch(MAX_ACTIONS, np.uint16)
+    mover, checking = NO_SQUARE, EMPTY
     for index in range(count):
         action = int(np.int64(actions[index]))
         origin, target, kind = unpack(action)
-        may_check = kind != PLAIN or bool(shields & BIT[origin])
-        for piece in range(KING):
-            may_check |= bool(state.pieces[piece] >> origin & checking[piece] >> target & ONE)
-        if may_check:
+        if origin != mover:
+            mover, checking = origin, attacks(them, piece_on(state, origin), king, occupied)
+        if kind != PLAIN or checking & BIT[target] or shields & BIT[origin]:
             play(state, action)
             mates = list_actions(state, replies) == 0 and _in_check(state)
             retract(state)

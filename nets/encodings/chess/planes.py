@@ -43,6 +43,6 @@ def paint_pieces(planes: Array, first: int, state: Record, us: int, view: int) -
 def castling_rooks(state: Record, right: int) -> np.uint64:
     """The rook, if any, of one of four rights: our long and short castling, then theirs."""
     pieces = state.sides[state.turn ^ (right >> 1)]
-    below_king = (state.pieces[KING] & pieces) - ONE
+    below_king: np.uint64 = (state.pieces[KING] & pieces) - ONE
     rooks: np.uint64 = moment(state, 0).castling & pieces
     return rooks & (~below_king if right & 1 else below_king)

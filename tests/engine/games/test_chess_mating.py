@@ -70,6 +70,11 @@ def test_any_advised_move_leads_to_mate_with_further_material(symbols):
         assert moves_to_mate(random_ending(seed, symbols), random.Random(seed)) <= 25
 
 
+def test_own_men_in_the_way_of_the_tables_mate_cause_no_shuffling():
+    board = chess.Board("Nk6/1B5P/8/5Q2/1NK5/5P2/4PP2/1B3R1R w")
+    assert max(moves_to_mate(board, random.Random(seed)) for seed in range(5)) <= 10
+
+
 def test_no_piece_is_left_to_be_taken():
     position = CHESS.position("8/8/8/3k4/4N3/8/8/K6R w")
     for action in advice_for(position).actions:
