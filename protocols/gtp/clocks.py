@@ -10,6 +10,9 @@ from ...engine.limits import Limits
 
 # Overtime is lost for good at the first late move, so it leaves room for a server's lag.
 _LAG_SHARE, _MOST_LAG = 0.15, 1.0
+# Sudden death keeps time back for an opponent who plays on to the last point. Even a move without
+# search takes these seconds for each point, to see whether the game is over.
+_SECONDS_PER_POINT, _MOST_KEPT_BACK = 8e-5, 0.5
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ class Clock:
         """With no control given, the first `time_left` stands for one."""
         self._is_guessed = control is None
         self._control = control or TimeControl()
-        self._main = self._control.main
+        self._main, self._moves = self._control.main, 0
         self._start_period()
 
     def _start_period(self) -> None:
@@ -47,7 +50,7 @@ class Clock:
 
     def charge(self, seconds: float) -> None:
         """Account for one move."""
-        overtime = seconds - self._main
+        overtime, self._moves = seconds - self._main, self._moves + 1
         self._main = max(self._main - seconds, 0.0)
         self._main = min(self._main + self._control.increment, self._control.most_banked)
         if overtime > 0:
@@ -55,12 +58,17 @@ class Clock:
             if self._stones == 0:
                 self._start_period()
 
-    def limits(self) -> Limits:
+    def limits(self, points: int) -> Limits:
+        """For the next move, on a board of so many points."""
         if self._main == math.inf:
             return Limits()
         lag = min(_LAG_SHARE * self._period, _MOST_LAG)
+        kept_back = 0.0
+        if self._period == self._control.increment == 0:
+            kept_back = _SECONDS_PER_POINT * points * max(points - self._moves, 0)
+            kept_back = min(kept_back, _MOST_KEPT_BACK * self._control.main, self._main)
         return Limits(
-            time_left=self._main,
+            time_left=self._main - kept_back,
             increment=self._control.increment,
             byoyomi=(self._period - lag) / self._stones,
             move_time=self._control.most_per_move,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, cast
 
 from ...engine.games import create_game
-from ...engine.games.go.ruleset import Ruleset
+from ...engine.games.go.ruleset import AREA, POSITIONAL, SIMPLE, Ruleset
 from .syntax import BLACK, WHITE
 
 if TYPE_CHECKING:
@@ -43,6 +43,17 @@ class GameRecord:
     def position_for(self, side: int) -> "Position":
         return self.game.with_turn(self.position, side)
 
+    def repeating_actions(self, side: int) -> set[int]:
+        """Legal moves to shun: servers that count area forbid a repeated board, unannounced."""
+        if (self.ruleset.scoring, self.ruleset.ko) != (AREA, SIMPLE):
+            return set()
+        allowed = self._under_superko.position_for(side).legal_actions
+        return set(self.position_for(side).legal_actions) - set(allowed)
+
+    @functools.cached_property
+    def _under_superko(self) -> "GameRecord":
+        return replace(self, ruleset=replace(self.ruleset, ko=POSITIONAL))
+
     @property
     def turn(self) -> int:
         return 1 - self.moves[-1][0] if self.moves else self.first
@@ -51,7 +62,10 @@ class GameRecord:
         """Raises MoveError."""
         position = self.game.play_leniently(self.position, side, vertex)
         record = replace(self, moves=(*self.moves, (side, vertex)))
-        vars(record).update(game=self.game, position=position)  # spares a replay
+        # What is cached is carried forward, which spares a replay for every move.
+        vars(record).update(game=self.game, position=position)
+        if "_under_superko" in vars(self):
+            vars(record).update(_under_superko=self._under_superko.after(side, vertex))
         return record
 
     def cleared(self) -> "GameRecord":

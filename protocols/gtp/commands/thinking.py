@@ -1,16 +1,15 @@
 """The commands that search: moves, analysis, and pondering between commands."""
 
+import math
 import time
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ....engine.games.go.ruleset import AREA, POSITIONAL, SIMPLE
 from ....engine.games.vertices import PASS
 from ....engine.limits import Limits
 from ...inbox import search_until
 from ..analysis import Printer, Request, parse_request, remaining_actions
-from ..game_record import GameRecord
 from ..session import Commands, Session
 from ..syntax import expect, parse_colour
 
@@ -21,6 +20,7 @@ _RESIGN = "resign"
 # An opponent who has resigned or left never answers.
 _MOST_PONDERING_SECONDS = 60.0
 _USUAL_INTERVAL = 1.0
+_ROUGH_PLAYOUTS = 40
 
 
 def _genmove(session: Session, arguments: str, cleanup: bool = False) -> str:
@@ -41,7 +41,8 @@ def _genmove_analyze(session: Session, arguments: str, is_kata: bool) -> str:
 def _think(
     session: Session, request: Request, cleanup: bool = False, aloud: bool = False
 ) -> "Line":
-    record, limits = session.record, session.clocks[request.side].limits()
+    record = session.record
+    limits = session.clocks[request.side].limits(record.size**2)
     position, started = record.position_for(request.side), session.arrival
     from ....engine.games.go.passing import PassAdviser
     from ....engine.listener import Listener
@@ -50,7 +51,7 @@ def _think(
         session.wait_for_engine()
         started = time.monotonic()
     session.require_chosen_engine()
-    avoided = request.avoided | _repeating_actions(record, request.side)
+    avoided = request.avoided | record.repeating_actions(request.side)
     limits = replace(limits, only=remaining_actions(position, avoided))
     adviser = PassAdviser(cleanup or record.ruleset.must_capture, session.net_ownership)
     printer = Printer(session, request, position)
@@ -64,25 +65,11 @@ def _think(
     return report.lines[0]
 
 
-def _repeating_actions(record: GameRecord, side: int) -> set[int]:
-    """Servers that count area forbid every repeated board, and some never say so."""
-    if (record.ruleset.scoring, record.ruleset.ko) != (AREA, SIMPLE):
-        return set()
-    position = record.position_for(side)
-    strict = replace(record.game, ruleset=replace(record.ruleset, ko=POSITIONAL).text)
-    replayed = strict.position(position.start)
-    for action in position.actions:
-        replayed = replayed.after(action)
-    return set(position.legal_actions) - set(replayed.legal_actions)
-
-
 def _play(session: Session, side: int, best: "Line", may_resign: bool = True) -> str:
     record = session.record
     vertex = record.position.move_name(best.action)
     is_hopeless = may_resign and vertex != PASS and (1 + best.value) / 2 < session.settings.resign
-    if session.resigner.gives_up(
-        record, side, is_hopeless, lambda: session.assess(record.position_for(side)).black_lead
-    ):
+    if session.resigner.gives_up(record, side, is_hopeless, partial(_rough_count, session, side)):
         return _RESIGN
     session.record = record.after(side, vertex)
     is_over = [move for _, move in session.record.moves[-2:]] == [PASS, PASS]
@@ -92,9 +79,19 @@ def _play(session: Session, side: int, best: "Line", may_resign: bool = True) ->
     return vertex
 
 
+def _rough_count(session: Session, side: int) -> float:
+    """Black's lead. It is taken on the clock, after the search, so it has to be quick."""
+    from ....engine.games.go.status import Assessor
+
+    position = session.record.position_for(side)
+    assessor = Assessor(position)
+    assessor.play_out(_ROUGH_PLAYOUTS)
+    return assessor.status(session.net_ownership(position)).black_lead
+
+
 def _analyze(session: Session, arguments: str, is_kata: bool) -> None:
     request = parse_request(arguments, session.record.turn, session.record.size, is_kata)
-    if request.interval == Request.interval:
+    if request.interval == math.inf:
         request.interval = _USUAL_INTERVAL
     position = session.record.position_for(request.side)
     limits = Limits(infinite=True, only=remaining_actions(position, request.avoided))

@@ -1,0 +1,79 @@
+import time
+
+import pytest
+
+from sanqi.engine.clock import plan
+from sanqi.protocols.gtp.clocks import Clock, TimeControl
+
+OVERHEAD, TYPICAL_PLIES, POINTS = 0.02, 290, 361
+
+
+def spend(clock, ply, least=0):
+    """The longest that a move may take, lag included."""
+    seconds = plan(clock.limits(POINTS), ply, TYPICAL_PLIES, OVERHEAD).maximum + OVERHEAD
+    clock.charge(max(seconds, least))
+    return max(seconds, least)
+
+
+def test_sudden_death_lasts_400_moves():
+    clock = Clock(TimeControl(20))
+    assert 15 < sum(spend(clock, 2 * move, least=0.025) for move in range(400)) < 20
+
+
+def test_canadian_periods_are_used_and_kept():
+    clock = Clock(TimeControl(0, 30, 10))
+    for period in range(3):
+        assert 25 < sum(spend(clock, 20 * period + 2 * move) for move in range(10)) < 30
+
+
+def test_main_time_runs_over_into_canadian_overtime():
+    clock = Clock(TimeControl(5, 100, 10))
+    clock.charge(15)
+    assert (clock.limits(POINTS).time_left, clock.limits(POINTS).byoyomi) == (
+        0,
+        pytest.approx(89 / 9),
+    )
+
+
+def test_japanese_time_left_counts_periods():
+    clock = Clock(TimeControl(0, 5, is_japanese=True))
+    clock.set(5, 3)
+    assert all(4 < spend(clock, ply) < 5 for ply in range(5))
+
+
+def test_fischer_caps_hold():
+    clock = Clock(TimeControl(100, increment=30, most_banked=110, most_per_move=2))
+    assert spend(clock, 0) <= 2 and clock.limits(POINTS).time_left == 110
+
+
+def test_time_left_stands_in_for_missing_settings_only():
+    unset, unlimited = Clock(None), Clock(TimeControl())
+    for clock in (unset, unlimited):
+        assert not clock.limits(POINTS).timed
+        clock.set(0, 0)
+    assert unset.limits(POINTS).time_left == 0 and not unlimited.limits(POINTS).timed
+
+
+def timed(gtp, *lines):
+    began = time.monotonic()
+    gtp.ask("kata-set-param maxVisits 0", *lines)
+    return time.monotonic() - began
+
+
+def test_most_of_a_period_is_used(gtp):
+    assert 0.7 < timed(gtp, "kgs-time_settings byoyomi 0 1 3", "time_left b 1 3", "genmove b") < 30
+
+
+@pytest.mark.parametrize(
+    "settings",
+    ["time_settings 9000 0 0", "time_settings 9000 9000 1", "kata-time_settings fischer 9000 0.5"],
+)
+def test_time_left_overrides_the_own_clock(gtp, settings):
+    stones = int(settings.endswith(" 1"))
+    assert timed(gtp, settings, f"time_left b 0 {stones}", settings, "genmove b") < 30
+
+
+@pytest.mark.slow
+def test_400_moves_fit_in_20_seconds(gtp):
+    gtp.ask("boardsize 19", "final_score", "time_settings 20 0 0")
+    assert timed(gtp, *["genmove b"] * 400) < 20
