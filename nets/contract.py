@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 METADATA_KEY = "sanqi"
 OPSET, IR_VERSION = 17, 8
+MOST_BYTES = 2000 << 20  # protobuf can hold no more than 2 GiB
 
 # Inputs. Height and width are dynamic, under these names, in a net for every board size.
 PLANES = "planes"  # [batch, planes, height, width]

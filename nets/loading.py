@@ -1,13 +1,13 @@
 """From what a user names to a running net: shipped or foreign, on a provider, at a precision."""
 
 import contextlib
-import mmap
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from ..engine.games.game import Game
 from ..errors import NetError
-from .contract import METADATA_KEY, NetInfo
+from .contract import METADATA_KEY, MOST_BYTES, NetInfo
+from .foreign import convert
 from .metadata import read_metadata
 from .precision import prepare
 from .providers import first_working
@@ -27,16 +27,13 @@ def net_path(name: str, game_name: str) -> Path:
     return path
 
 
-def describe_net(path: Path, report: Callable[[str], None]) -> tuple[Path, NetInfo]:
-    """A net of any family as a file that keeps the contract, and what it says of itself."""
+def describe_net(path: Path, report: Callable[[str], None]) -> tuple[bytes, NetInfo]:
+    """A net of any family as a model that keeps the contract, and what it says of itself."""
     with _naming(path):
-        converted, metadata = path, _metadata(path)
-        if METADATA_KEY not in metadata:
-            from .foreign import convert
-
-            converted = convert(path, report)
-            metadata = _metadata(converted)
-        return converted, NetInfo.from_metadata(metadata)
+        content = _read(path)
+        if METADATA_KEY not in read_metadata(content):
+            content = convert(content, report)
+        return content, NetInfo.from_metadata(read_metadata(content))
 
 
 def open_net(
@@ -48,7 +45,7 @@ def open_net(
     devices: Sequence[int] = (0,),
 ) -> Net:
     def start(provider: str) -> Net:
-        content, chosen = prepare(converted.read_bytes(), game, precision, provider, report)
+        content, chosen = prepare(converted, game, precision, provider, report)
         return Net(content, provider, chosen, game.board_shape, devices)
 
     converted, info = describe_net(path, report)
@@ -66,8 +63,12 @@ def _naming(path: Path) -> Iterator[None]:
         raise NetError(f"cannot use the net {path}: {cause}") from error
 
 
-def _metadata(path: Path) -> dict[str, str]:
-    if path.stat().st_size == 0:
+def _read(path: Path) -> bytes:
+    size = path.stat().st_size
+    if not path.is_file():
+        raise NetError("it is not a file")
+    if size == 0:
         raise NetError("the file is empty")
-    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-        return read_metadata(content)
+    if size > MOST_BYTES:
+        raise NetError(f"it is larger than {MOST_BYTES >> 20} MB")
+    return path.read_bytes()

@@ -29,6 +29,8 @@ _INSTALL = {
     "coreml": "it exists on macOS only",
 }
 _FATAL_ONLY = 4
+# How a tensor begins the entry that names its file.
+_EXTERNAL_DATA = b"\x0a\x08location\x12"
 
 _Started = TypeVar("_Started")
 
@@ -85,6 +87,8 @@ def create_session(
     `axes` fixes dynamic axes by name, and `settings` is what `provider_settings` gives.
     """
     require(provider)
+    if _EXTERNAL_DATA in model:
+        raise NetError("it keeps weights in other files, and a net must be one file")
     onnxruntime.set_default_logger_severity(_FATAL_ONLY)
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1

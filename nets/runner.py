@@ -35,7 +35,6 @@ class Net:
         devices: Sequence[int] = (0,),
     ) -> None:
         self.provider, self.precision = provider, precision
-        # From bytes, a model cannot pull in other files.
         content = model if isinstance(model, bytes) else model.read_bytes()
         self.info = NetInfo.from_metadata(read_metadata(content))
         if self.info.game not in GAME_NAMES:

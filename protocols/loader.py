@@ -1,6 +1,7 @@
 """Loads an engine in the background, and falls back until something can play."""
 
 import dataclasses
+import gc
 import threading
 import traceback
 from collections.abc import Callable
@@ -107,7 +108,14 @@ class Loader:
             start.after(start.legal_actions[0])
             from .assembly import assemble
 
-            return assemble(settings, game, self._report) if order == self._wanted else None
+            if order != self._wanted:
+                return None
+            assembly = assemble(settings, game, self._report)
+            # Collecting among numba's many objects takes 60 ms, which a clock cannot spare.
+            gc.unfreeze()
+            gc.collect()
+            gc.freeze()
+            return assembly
         except Exception as error:
             return error
 

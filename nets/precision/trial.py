@@ -42,7 +42,7 @@ class Trial:
         )
 
     def judge(self, precision: str, insist: bool) -> Verdict:
-        """The first faithful form. With `insist`, the last form even if none is faithful or fast."""
+        """The first faithful form. With `insist`, the last one if none is faithful or fast."""
         if not insist and self._count * self._seconds > _LONGEST_SET:
             if precision == "fp16":
                 return Verdict(_to_fp16(self._content), "the net is too large to check on the CPU")

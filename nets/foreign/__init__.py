@@ -1,0 +1,17 @@
+"""Other engines' nets. Each is converted once to an ONNX model that keeps the contract."""
+
+from collections.abc import Callable
+
+from ..derived import derive
+
+# Raise it when a converter's output changes, so that users' cached conversions are made again.
+_VERSION = 1
+
+
+def convert(content: bytes, report: Callable[[str], None]) -> bytes:
+    def make() -> tuple[bytes, str]:
+        from .recognition import read_foreign
+
+        return read_foreign(content, report), ""
+
+    return derive("converted", content, _VERSION, make)[0]

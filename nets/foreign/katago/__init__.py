@@ -1,0 +1,1 @@
+"""KataGo's model files, versions 8 to 17."""

@@ -1,0 +1,1 @@
+"""lc0's protobuf files."""
