@@ -20,8 +20,6 @@ from ...errors import SettingError
 # Syzygy's results are -2 to 2. A win or loss that the fifty-move rule makes a draw is 1 or -1.
 _WON, _CURSED = 2, 1
 _OUTCOMES = {_WON: WIN, -_WON: LOSS}
-# Once its time is up, the adviser still looks this long for one move that keeps the result.
-_GRACE_SECONDS = 0.2
 
 
 class _Verdict(NamedTuple):
@@ -50,23 +48,23 @@ class SyzygyAdviser:
             raise SettingError(f"cannot use SyzygyPath {path_text}: it has no .rtbw files")
         self._most_men = max(len(name.replace("v", "")) for name in names)
         self._damage: set[str] = set()
+        # Out of time, it still looks for one move that keeps the result, but never beyond this.
+        self.most_seconds = math.inf
 
     def advise(self, position: Position, out_of_time: Callable[[], bool]) -> Advice | None:
-        board = board_of(position.state)
+        board, deadline = board_of(position.state), time.monotonic() + self.most_seconds
         if board.occupied.bit_count() > self._most_men or board.castling_rights:
             return None
         root = self._probe(board, plies_ago=0)
         if root is None:
             return None
         verdicts: dict[int, _Verdict] = {}
-        deadline = math.inf
         for action in position.legal_actions:
+            if time.monotonic() > deadline:
+                break
             if verdict := self._judge(position.after(action)):
                 verdicts[action] = verdict
-            if deadline == math.inf and out_of_time():
-                deadline = time.monotonic() + _GRACE_SECONDS
-            keeps_result = any(each >= root for each in verdicts.values())
-            if deadline < math.inf and (keeps_result or time.monotonic() > deadline):
+            if out_of_time() and any(each >= root for each in verdicts.values()):
                 break
         best = max(verdicts.values(), default=None)
         complete = len(verdicts) == len(position.legal_actions)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from ...engine.games import create_game
 from ...engine.limits import Limits
@@ -16,11 +16,14 @@ from .loop import run_loop
 if TYPE_CHECKING:
     from ...engine.games.game import Adviser, Game, Position
     from ...engine.report import Line
+    from ..chess_files.syzygy import SyzygyAdviser
+
+_Opened = TypeVar("_Opened")
 
 # lc0's curve from value to centipawns, which chess players know how to read.
 _CENTIPAWN_SCALE, _CENTIPAWN_ANGLE = 90, 1.5637541897
-# In seconds. Tablebases are read in Python, and may overrun their share of a move's time.
-_LEAST_CLOCK_TO_PROBE = 0.3
+# Tablebases are read in Python, which is slow. They get at most these shares of the time.
+_PROBING_SHARE_OF_CLOCK, _PROBING_SHARE_OF_MOVE_TIME = 0.2, 0.7
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class Uci(Dialect[UciSettings]):
         super().__init__(settings, tell)
         self._opened = ("", "")  # the paths of the two advisers below
         self._book: Adviser | None = None
-        self._tablebases: Adviser | None = None
+        self._tablebases: SyzygyAdviser | None = None
 
     def game(self) -> "Game":
         return create_game("chess", chess960=self.settings.chess960)
@@ -68,9 +71,9 @@ class Uci(Dialect[UciSettings]):
 
     def advisers(self, own: "Sequence[Adviser]", limits: Limits) -> "Sequence[Adviser]":
         book = None if limits.infinite else self._book
-        in_time_trouble = limits.time_left is not None and limits.time_left < _LEAST_CLOCK_TO_PROBE
-        tablebases = None if in_time_trouble else self._tablebases
-        return [adviser for adviser in (book, tablebases, *own) if adviser is not None]
+        if self._tablebases is not None:
+            self._tablebases.most_seconds = _probing_seconds(limits)
+        return [adviser for adviser in (book, self._tablebases, *own) if adviser is not None]
 
     def get_ready(self) -> None:
         settings = self.settings
@@ -84,12 +87,18 @@ class Uci(Dialect[UciSettings]):
         self._book = self._open(book, lambda: BookAdviser(book, settings.seed or None))
         self._tablebases = self._open(tablebases, lambda: SyzygyAdviser(tablebases, self.tell))
 
-    def _open(self, path: str, create: "Callable[[], Adviser]") -> "Adviser | None":
+    def _open(self, path: str, create: Callable[[], _Opened]) -> _Opened | None:
         try:
             return create() if path else None
         except SanqiError as error:
             self.tell(str(error))
             return None
+
+
+def _probing_seconds(limits: Limits) -> float:
+    clock = math.inf if limits.time_left is None else limits.time_left
+    move_time = math.inf if limits.move_time is None else limits.move_time
+    return min(_PROBING_SHARE_OF_CLOCK * clock, _PROBING_SHARE_OF_MOVE_TIME * move_time)
 
 
 SETTINGS = UciSettings

@@ -1,5 +1,6 @@
 """The dialogue: order, races, options and bad input."""
 
+import re
 import time
 
 import chess
@@ -206,9 +207,10 @@ def test_a_bad_net_is_named_and_the_engine_plays_on(tmp_path):
     (tmp_path / "other.onnx").write_bytes(constant_net(create_game("tictactoe")))
     (tmp_path / "a good net.onnx").write_bytes(constant_net(CHESS, wdl=(1, 0, 0)))
     with Client("--precision", "fp32") as uci:
-        for name in ("missing.onnx", "damaged.onnx", "other.onnx"):
+        causes = {"missing.onnx": "No such file", "damaged.onnx": "", "other.onnx": "tictactoe"}
+        for name, cause in causes.items():
             messages = uci.sync(f"setoption name WeightsFile value {tmp_path / name}")
-            assert any(name in message and "cannot use" in message for message in messages)
+            assert re.search(f"cannot use the net .*{name}: .*{cause}", "\n".join(messages))
             uci.search(chess.Board(), "nodes 20")
         messages = uci.sync(f"setoption name WeightsFile value {tmp_path / 'a good net.onnx'}")
         assert "net a good net.onnx on cpu" in messages[-1]

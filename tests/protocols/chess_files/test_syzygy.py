@@ -52,6 +52,12 @@ def test_wins_are_converted_against_the_best_defence(folder, fen, hurried):
     assert (position.outcome, position.turn) == (LOSS, 1)
 
 
+def test_with_no_time_at_all_there_is_no_advice(folder):
+    adviser = SyzygyAdviser(str(folder))
+    adviser.most_seconds = -1
+    assert advice_for(adviser, CHESS.position(ROOK_ENDING)) is None
+
+
 def test_the_fifty_move_counter_decides_between_a_win_and_a_draw(folder):
     adviser = SyzygyAdviser(str(folder))
     with chess.syzygy.open_tablebase(folder) as tables:
