@@ -5,10 +5,12 @@ point, and whether the pass adviser would have passed too once the neutral point
 """
 
 import argparse
+import itertools
 import json
 import math
 import shutil
 import subprocess
+from collections.abc import Iterator
 from pathlib import Path
 
 from sanqi.engine.games.game import Position
@@ -44,6 +46,26 @@ def play_game(
         return moves, float(margin or 0) * (1 if winner == "B" else -1)
 
 
+def distinct_games(
+    program: str, arguments: argparse.Namespace
+) -> Iterator[tuple[int, list[str], float]]:
+    """Seed, moves and score. GNU Go often plays one game from several seeds."""
+    seen = []
+    for seed in itertools.count(arguments.first_seed):
+        settings = (arguments.size, arguments.rules, arguments.level, seed)
+        kept = arguments.keep and arguments.keep / ("-".join(map(str, settings)) + ".json")
+        if kept and kept.exists():
+            moves, score = json.loads(kept.read_text())
+        else:
+            moves, score = play_game(program, *settings)
+            if kept:
+                kept.parent.mkdir(parents=True, exist_ok=True)
+                kept.write_text(json.dumps([moves, score]))
+        if moves not in seen:
+            seen.append(moves)
+            yield seed, moves, score
+
+
 def moves_until_passing(position: Position) -> int:
     """How many more stones the adviser wants, if each goes on the least settled point allowed."""
     adviser, stones, passes = PassAdviser(cleanup=False), 0, 0
@@ -71,16 +93,9 @@ def main() -> None:
         parser.error("gnugo is not installed")
 
     game, close, extra_moves = Go(arguments.size, _KOMI, arguments.rules), 0, []
-    for seed in range(arguments.first_seed, arguments.first_seed + arguments.games):
-        settings = (arguments.size, arguments.rules, arguments.level, seed)
-        kept = arguments.keep and arguments.keep / ("-".join(map(str, settings)) + ".json")
-        if kept and kept.exists():
-            moves, expected = json.loads(kept.read_text())
-        else:
-            moves, expected = play_game(program, *settings)
-            if kept:
-                kept.parent.mkdir(parents=True, exist_ok=True)
-                kept.write_text(json.dumps([moves, expected]))
+    for seed, moves, expected in itertools.islice(
+        distinct_games(program, arguments), arguments.games
+    ):
         position = game.position(moves=moves)
         lead = assess(position).black_lead
         close += abs(lead - expected) <= 1

@@ -53,6 +53,7 @@ class _Moves:
         self._size, self._status = position.game.board_shape[0], status
         self._has_ko = position.state["board"]["ko"][0] != NO_CELL
         self._points = points = status.points
+        self._is_stone = points["stone"] != 0
         self._certainty = points["owner"] * status.ownership
         self._harmless = np.zeros(len(points), bool)
         self._harmless[list(position.legal_actions[:-1])] = True
@@ -66,16 +67,26 @@ class _Moves:
 
     def worth_reading(self) -> Array:
         """Empty if the game is over. Near the end it leaves out what is deep in settled areas."""
-        is_stone, is_open = self._points["stone"] != 0, self._certainty < _SETTLED
-        at_stake: Array = self._sound & (is_open | self._beside(is_open & is_stone))
-        if not at_stake.any():
-            return at_stake
+        at_stake = self._at_stake()
         if self._has_ko or at_stake.sum() > self._size:
             return self._useful
-        is_short = is_stone & (self._points["liberties"] <= _FEW_LIBERTIES)
+        if not at_stake.any():
+            return at_stake
+        is_short = self._is_stone & (self._points["liberties"] <= _FEW_LIBERTIES)
         near: Array = at_stake | self._beside(at_stake | is_short)
         near |= self._certainty < _CERTAIN
         return self._useful & near
+
+    def _at_stake(self) -> Array:
+        """Sound moves on open points, or beside stones whose fate is open."""
+        points, is_open = self._points, self._certainty < _SETTLED
+        in_atari = (points["liberties"] == 1) & (points["stone"] == points["owner"])
+        # An open point that cannot be played yet hangs on the weak chains around it.
+        is_weak = self._is_stone & (points["liberties"] <= 2) & ~points["in_seki"]
+        exposed = points["chain"][is_weak & self._beside(is_open & ~self._is_stone)]
+        unsettled = self._is_stone & (is_open | in_atari | np.isin(points["chain"], exposed))
+        at_stake: Array = self._sound & (is_open | self._beside(unsettled))
+        return at_stake
 
     def cleaning_up(self) -> Array:
         """The safest moves that bring the capture of dead stones closer."""

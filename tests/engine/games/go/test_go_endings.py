@@ -138,6 +138,20 @@ def test_the_last_open_point_is_taken_first():
     assert not advised(position) & {"pass", "A1", "J5"}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        ".xxx...../oxoxox.xo/.ooox.x.x/..oxx.xxx/...oxxoox/"
+        ".ooooxxoo/o.oxxxo.o/oox.xooo./.oxxxo... b",
+        ".oo....../xoxoo..../.xxxo..../...xo.o../.x..xo.../"
+        "...x.xo../..oxxooo./...xoxoxo/.....xxx. w E4",
+    ],
+    ids=["stones in atari", "a ko"],
+)
+def test_closed_borders_do_not_end_a_fight(text):
+    assert "pass" not in advised(Go(9).position(text))
+
+
 def test_cleanup_captures_dead_stones_and_then_passes():
     position = diagram(FINISHED)
     assert advised(position, cleanup=True) == {"A8", "B9", "C8", "B7"}
