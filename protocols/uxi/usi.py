@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, cast
 
+from ...engine.clock import plan
 from ...engine.games import create_game
 from ...engine.limits import Limits
 from ..settings import Declaration, setting
@@ -84,9 +85,11 @@ class Usi(Dialect[UsiSettings]):
         return super().best_move(position, report)
 
     def task(self, go: Go, position: "Position | None") -> Task | None:
-        if "mate" in go.flags or "mate" in go.numbers:
-            seconds = go.seconds("mate")
-            deadline = math.inf if seconds is None else time.monotonic() + seconds
+        # Even a `go mate` without its time is answered by `checkmate`.
+        if "mate" in (*go.flags, *go.numbers, *(fault.split()[0] for fault in go.faults)):
+            limits = Limits(move_time=go.seconds("mate"))
+            overhead = self.settings.move_overhead / 1000
+            deadline = time.monotonic() + plan(limits, 0, 0, overhead).maximum
             return lambda stopped: f"checkmate {self._solve(position, deadline, stopped)}"
         answers_at_once = not go.flags and "perft" not in go.numbers
         if answers_at_once and position is not None and _can_declare(position):

@@ -1,8 +1,8 @@
 """Plays `sanqi-usi` against Fairy-Stockfish through cshogi's USI client, and counts forfeits.
 
 The games go round byoyomi, increment and sudden death, and sanqi ponders in half of them. cshogi
-is the referee, and forgives no lateness. Fairy-Stockfish gets a fixed number of nodes and no
-clock, so that it forfeits nothing and the games last. Fails if sanqi forfeits any game.
+is the referee, and forgives no lateness unless given a margin. Fairy-Stockfish gets a fixed number
+of nodes and no clock, so that it forfeits nothing. Fails if sanqi forfeits any game.
 """
 
 import argparse
@@ -51,7 +51,7 @@ CLOCKS = (
 class Sanqi:
     """Our side of the board: the process, its clock and its pondering."""
 
-    def __init__(self, net: str) -> None:
+    def __init__(self, net: str, margin: int) -> None:
         command = shutil.which("sanqi-usi", path=Path(sys.executable).parent) or "sanqi-usi"
         self.engine = Engine(command)
         self.engine.setoption("WeightsFile", net)
@@ -59,7 +59,8 @@ class Sanqi:
         self.engine.isready()
         self.engine.position()
         self.engine.go(nodes=1)  # waits for any compiling
-        self.least_spare, self.moves, self.ponder_hits = math.inf, 0, 0
+        self.spare_times: list[float] = []  # what was left after each move
+        self.ponder_hits, self._margin = 0, margin
         self._reader = ThreadPoolExecutor(1)
         self._pondering: tuple[list[str], Future[Answer]] | None = None
 
@@ -82,11 +83,11 @@ class Sanqi:
         move, expected = answer.result(HANG_SECONDS)
         left = self._left + self._clock.increment - 1000 * (time.monotonic() - began)
         self._left, spare = max(left, 0.0), left + self._clock.byoyomi
-        self.least_spare, self.moves = min(self.least_spare, spare), self.moves + 1
+        self.spare_times.append(spare)
         if self._ponder and expected:
             line = [*moves, move, expected]
             self._pondering = line, self._go(line, ponder=True)
-        return move if spare >= 0 else None
+        return move if spare >= -self._margin else None
 
     def stop_pondering(self) -> None:
         if self._pondering:
@@ -154,7 +155,7 @@ def play(sanqi: Sanqi, opponent: Engine, nodes: int, side: int, chance: random.R
 
 def play_games(arguments: argparse.Namespace, opponent: Engine) -> Iterator[tuple[str, str]]:
     """Yields each game's conditions and result."""
-    sanqi, chance = Sanqi(arguments.net), random.Random(arguments.seed)
+    sanqi, chance = Sanqi(arguments.net, arguments.margin), random.Random(arguments.seed)
     for number in range(arguments.games):
         clock, ponder, side = CLOCKS[number % len(CLOCKS)], number % 2 == 1, number // 6 % 2
         try:
@@ -165,11 +166,12 @@ def play_games(arguments: argparse.Namespace, opponent: Engine) -> Iterator[tupl
             sanqi.engine.gameover(result if result in SCORES else "lose")
         except (OSError, EOFError):
             sanqi.engine.proc.kill()
-            sanqi, result = Sanqi(arguments.net), "crash"
+            sanqi, result = Sanqi(arguments.net, arguments.margin), "crash"
         yield f"{clock.name}{', pondering' if ponder else ''}", result
     print(
-        f"{sanqi.moves} moves, {sanqi.ponder_hits} ponder hits,"
-        f" least time to spare {sanqi.least_spare:.0f} ms"
+        f"{len(sanqi.spare_times)} moves, {sanqi.ponder_hits} ponder hits,"
+        f" {sum(spare < 0 for spare in sanqi.spare_times)} late,"
+        f" least time to spare {min(sanqi.spare_times, default=0):.0f} ms"
     )
     with contextlib.suppress(OSError):
         sanqi.engine.quit()
@@ -181,6 +183,7 @@ def main() -> int:
     parser.add_argument("--net", default="<empty>", help="a file or `uniform`; else the shipped")
     parser.add_argument("--opponent", default="fairy-stockfish")
     parser.add_argument("--opponent-nodes", type=int, default=200)
+    parser.add_argument("--margin", type=int, default=0, help="milliseconds of lateness forgiven")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     command = shutil.which(

@@ -8,7 +8,7 @@ import numpy as np
 from ....compiled import Array, Record, copy_record, helper, kernel, lowest_bit
 from ..board import BOARD, make_move
 from ..geometry import OFFSETS
-from ..moves import MAX_ACTIONS, list_moves
+from ..moves import MAX_ACTIONS, king_can_move, list_moves
 from ..pieces import (
     CELL_BITS,
     EMPTY,
@@ -108,6 +108,8 @@ def _expand(search: Record, state: Record, frames: Array, children: Array, table
         if ends_before_mate(state, after, level + 1):
             set_failed(child, ANY_LENGTH)
         elif child.proof != 0 and child.disproof != 0:
+            if child.proof == 1 and child.disproof == 1:
+                child.proof = _first_guess(frame.board, after, attacker)
             # Coming back with nothing gained leads nowhere, and in the end loses.
             for earlier in range(level - 1, -1, -2):
                 board = frames[earlier].board
@@ -115,6 +117,15 @@ def _expand(search: Record, state: Record, frames: Array, children: Array, table
                     set_failed(child, ANY_LENGTH)
                     child.loop = earlier
                     break
+
+
+@helper
+def _first_guess(before: Record, after: Record, attacker: int) -> int:
+    """A proof number for a new position: higher where the king runs or a piece was spent."""
+    if after.turn == attacker:
+        return 1
+    spent = not covers(after.hands[attacker], before.hands[attacker])
+    return 1 + int(spent) + 2 * int(king_can_move(after))
 
 
 @helper
