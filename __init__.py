@@ -18,6 +18,7 @@ from .errors import (
 
 if TYPE_CHECKING:
     from .protocols.python_api import Engine, Line
+    from .training import train
 
 __version__ = "0.1.0"
 __all__ = [
@@ -30,10 +31,11 @@ __all__ = [
     "SanqiError",
     "SettingError",
     "TrainingError",
+    "train",
 ]
 
 # Imported on first use, since a protocol's handshake cannot wait for numpy.
-_LAZY = {"Engine": ".protocols.python_api", "Line": ".protocols.python_api"}
+_LAZY = {"Engine": ".protocols.python_api", "Line": ".protocols.python_api", "train": ".training"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,0 +1,118 @@
+import numpy as np
+import onnx
+import pytest
+
+from sanqi.engine.games import create_game
+from sanqi.errors import NetError
+from sanqi.nets import derived
+from sanqi.nets.loading import describe_net
+from sanqi.nets.positions import encode
+from sanqi.nets.precision import prepare, trial
+from sanqi.nets.precision.int8 import Spared, quantise
+from sanqi.nets.precision.samples import answer, play_games
+from sanqi.nets.runner import Net
+from support.nets import constant_net
+from support.outside import shared
+
+TICTACTOE = create_game("tictactoe")
+
+
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path, monkeypatch):
+    monkeypatch.setattr(derived, "cache_folder", lambda: tmp_path)
+
+
+def public_net(name):
+    content, info = describe_net(shared(f"nets/{name}"), print)
+    game = create_game(info.game, size=9 if info.game == "go" else None)
+    net = Net(content)
+    return (
+        content,
+        net,
+        play_games(net, game, 2, 100, seed=0),
+        play_games(net, game, 2, 100, seed=1),
+    )
+
+
+def operators(content):
+    return [node.op_type for node in onnx.load_from_string(content).graph.node]
+
+
+def assert_faithful(content, net, unseen, agreement, value_error):
+    ours, truth = answer(Net(content), unseen, 16), answer(net, unseen, 16)
+    assert np.mean(ours.top_actions == truth.top_actions) >= agreement
+    assert np.mean(np.abs(ours.values - truth.values)) <= value_error
+
+
+@pytest.mark.parametrize(
+    ("name", "integer_layers"),
+    [
+        ("chess/maia-1900.pb.gz", "QLinearConv"),
+        ("go/b7c96h3tfrs-test5-cnorm.bin.gz", "DynamicQuantizeMatMul"),
+    ],
+)
+def test_int8_stays_close_to_fp32_on_positions_not_calibrated_on(name, integer_layers):
+    content, net, seen, unseen = public_net(name)
+    planes, features, _ = encode(net.encoding, seen)
+    quantised = quantise(content, planes, features, Spared(stem=True))
+    assert operators(quantised).count(integer_layers) > 12
+    assert_faithful(quantised, net, unseen, agreement=0.8, value_error=0.05)
+
+
+@pytest.mark.parametrize(
+    "name", ["chess/random-attnbody-dense.pb.gz", "go/random-b3c32nbt-tf-v17.bin.gz"]
+)
+def test_fp16_stays_close_to_fp32(name):
+    content, net, seen, unseen = public_net(name)
+    half, precision = prepare(content, seen[0].game, "auto", "cuda", print)
+    kinds = {each.data_type for each in onnx.load_from_string(half).graph.initializer}
+    assert (precision, onnx.TensorProto.FLOAT16 in kinds) == ("fp16", True)
+    assert_faithful(half, net, unseen, agreement=0.95, value_error=0.005)
+
+
+def decide(monkeypatch, precision, speeds, quantised):
+    """The choice for a net whose int8 form, and whose timings, are the given ones."""
+    monkeypatch.setattr(trial, "quantise", lambda *arguments: quantised)
+    monkeypatch.setattr(
+        trial.Trial, "_seconds_per_position", lambda self, net: speeds[net is not self._net]
+    )
+    messages = []
+    return prepare(constant_net(TICTACTOE), TICTACTOE, precision, "cpu", messages.append)[
+        1
+    ], messages
+
+
+@pytest.mark.parametrize(
+    ("precision", "speeds", "flaw", "chosen", "reason"),
+    [
+        ("auto", (0.02, 0.01), {}, "int8", "2.0 times"),
+        ("auto", (0.02, 0.02), {}, "fp32", "1.0 times"),
+        ("auto", (0.02, 0.01), {"wdl": (0.54, 0.3, 0.16)}, "fp32", "value error of 0.080"),
+        ("auto", (0.02, 0.01), {"logits": range(9)}, "fp32", "top move in"),
+        ("auto", (0.02, 0.01), {"wdl": (np.nan, 0, 0)}, "fp32", "NaN"),
+        ("auto", (1.0, 0.5), {}, "fp32", "would take minutes"),
+        ("int8", (0.02, 0.04), {"logits": range(9)}, "int8", "0.5 times"),
+    ],
+)
+def test_auto_takes_int8_only_if_faster_and_faithful(
+    monkeypatch, precision, speeds, flaw, chosen, reason
+):
+    result, messages = decide(monkeypatch, precision, speeds, constant_net(TICTACTOE, **flaw))
+    assert result == chosen
+    assert messages[-1].startswith(f"chose {chosen}")
+    assert reason in messages[-1]
+
+
+def test_the_choice_is_made_once_and_again_if_its_file_is_damaged(monkeypatch, tmp_path):
+    def trials():
+        return len(decide(monkeypatch, "auto", (0.02, 0.01), constant_net(TICTACTOE))[1]) - 1
+
+    assert (trials(), trials()) == (1, 0)
+    (cached,) = tmp_path.rglob("*.onnx")
+    cached.write_bytes(cached.read_bytes()[:-1] + b"?")
+    assert (trials(), trials()) == (1, 0)
+
+
+def test_int8_is_refused_on_a_gpu():
+    with pytest.raises(NetError, match="CPU only"):
+        prepare(constant_net(TICTACTOE), TICTACTOE, "int8", "cuda", print)
