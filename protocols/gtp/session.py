@@ -1,5 +1,6 @@
 """All that commands share: the game, the clocks, the engine and the way back to the client."""
 
+import functools
 import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeAlias
@@ -80,6 +81,7 @@ class Session:
             if problem and (self.names_a_net or self.settings.provider != GtpSettings.provider):
                 raise GtpError(f"{problem}; from now on it plays with {stand_in.description}")
 
+    @functools.cached_property
     def only_size(self) -> int | None:
         """The size that the user's net is tied to, if it is."""
         if not self.names_a_net:

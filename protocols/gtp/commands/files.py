@@ -37,7 +37,7 @@ def _read(session: Session, path: Path, played: int | None) -> GameRecord:
     read = next(read_records(path))
     if read.game != "go":
         raise RecordError(f"it holds a game of {read.game}")
-    if (size := session.only_size()) not in (None, read.options["size"]):
+    if (size := session.only_size) not in (None, read.options["size"]):
         raise RecordError(f"the net plays on {size}x{size} only")
     for note in read.notes:
         session.console.log(note)

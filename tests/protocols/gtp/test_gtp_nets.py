@@ -12,7 +12,7 @@ def with_net(name):
 
 def test_score_and_ownership_come_from_a_katago_net():
     with with_net("g170-b6c96-s175395328-d26788732.bin.gz") as gtp:
-        gtp.set_up(*[".....XO.."] * 9)
+        gtp.set_up(*["..X..XO.."] * 9)
         for colour, sign in (("b", 1), ("w", -1)):
             moves, extras = parse_analysis(gtp.analyse(f"kata-analyze {colour} 20 ownership true"))
             owners = [sign * float(owner) for owner in extras["ownership"]]
@@ -21,6 +21,9 @@ def test_score_and_ownership_come_from_a_katago_net():
             assert min(owners[4::9]) > 0.5 and max(owners[7::9]) < -0.5
         gtp.ask("komi 1e30", "genmove b", "undo", "komi 7.5")
         assert float(parse_analysis(gtp.analyse("kata-analyze b 20"))[0][0]["scoreLead"]) > 10
+        gtp.ask("komi 0", *(f"play {move}" for move in ["b pass", "w pass"] * 8))
+        moves = [gtp.ask("genmove w") for _ in range(3)]
+        assert "resign" not in moves[:2] and moves[2] == "resign"
 
 
 def test_a_net_of_one_size_refuses_others():
