@@ -101,8 +101,8 @@ class Loader:
         try:
             from .precompile import start_if_cold
 
-            start_if_cold()
             game = create_game(order.game_name, size=order.size)
+            start_if_cold(game)
             # The rules come first: with them a move can be played before the search is ready.
             start = game.position()
             start.after(start.legal_actions[0])

@@ -1,7 +1,7 @@
-"""On a cold cache, compiles the kernels that all games share in a second process.
+"""On a cold cache, compiles the tree's kernels and the advisers' in a second process.
 
-numba compiles on one core. The engine meanwhile compiles its game's own kernels, and then finds
-these in the cache.
+numba compiles on one core. The engine meanwhile compiles the rules and the net's encoding, and then
+finds these in the cache.
 """
 
 import contextlib
@@ -10,11 +10,12 @@ import subprocess
 import sys
 import threading
 
-from ..engine.compiled.disk_cache import is_on_disk
 from ..engine.evaluators.cache import CachedEvaluator
 from ..engine.evaluators.uniform import UniformEvaluator
+from ..engine.games import create_game
+from ..engine.games.compiled_game import CompiledGame
+from ..engine.games.game import Game
 from ..engine.leaves import LeafBatch
-from ..engine.search.compaction import compact
 from ..engine.search.constants import SearchConstants
 from ..engine.search.store import TreeStore
 from ..engine.search.tree import Tree
@@ -22,17 +23,17 @@ from ..engine.search.tree import Tree
 _TOY_BYTES = 1 << 12
 
 
-def start_if_cold() -> None:
-    if is_on_disk(compact) or (os.cpu_count() or 1) < 2:
+def start_if_cold(game: Game) -> None:
+    if not isinstance(game, CompiledGame) or game.is_compiled or (os.cpu_count() or 1) < 2:
         return
     nowhere = subprocess.DEVNULL
     with contextlib.suppress(OSError):  # then the engine compiles them itself
-        command = [sys.executable, "-P", "-m", __name__]
+        command = [sys.executable, "-P", "-m", __name__, game.name]
         process = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere)
         threading.Thread(target=process.wait, daemon=True).start()
 
 
-def _compile_shared_kernels() -> None:
+def _compile_tree() -> None:
     store, batch = TreeStore(_TOY_BYTES, 1, SearchConstants(), proofs=True), LeafBatch(1, 1)
     store.plant(1, (1, 1))
     store.gather(batch, 1)
@@ -42,5 +43,11 @@ def _compile_shared_kernels() -> None:
     Tree(store).compact()
 
 
+def _compile_advisers(game: Game) -> None:
+    for adviser in game.advisers():
+        adviser.advise(game.position(), out_of_time=lambda: True)
+
+
 if __name__ == "__main__":
-    _compile_shared_kernels()
+    _compile_tree()
+    _compile_advisers(create_game(sys.argv[1]))

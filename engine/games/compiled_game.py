@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..compiled import Array, Record, copy_record, helper, kernel, mix
+from ..compiled.disk_cache import is_on_disk
 from ..leaves import ACTION, DRAW, ONGOING, REPEATED, WIN, LeafBatch, Stepper
 from .game import Game, State, Survey
 from .rules import Rules
@@ -22,6 +23,11 @@ class CompiledGame(Game):
     @property
     def max_actions(self) -> int:
         return self.rules.max_actions
+
+    @property
+    def is_compiled(self) -> bool:
+        """Whether a search of this game has run here before."""
+        return is_on_disk(_step_kernel(self.rules))
 
     def play(self, state: State, action: int) -> State:
         after = np.empty_like(state)
