@@ -10,6 +10,8 @@ from ...engine.limits import Limits
 
 # Overtime is lost for good at the first late move, so it leaves room for a server's lag.
 _LAG_SHARE, _MOST_LAG = 0.15, 1.0
+# A lost period shows that the lag is longer, so each adds multiples of that room, up to a limit.
+_CAUTION_PER_LOSS, _MOST_CAUTION = 2, 5
 # Sudden death keeps time back for an opponent who plays on to the last point. Even a move without
 # search takes these seconds for each point, to see whether the game is over.
 _SECONDS_PER_POINT, _MOST_KEPT_BACK = 8e-5, 0.5
@@ -20,7 +22,7 @@ class TimeControl:
     main: float = math.inf
     period: float = 0.0  # of overtime
     stones: int = 1  # to play within a period
-    is_japanese: bool = False  # then `time_left` counts periods, which are all alike, not stones
+    periods: int = 0  # in Japanese time, where `time_left` counts these and not stones
     increment: float = 0.0
     most_banked: float = math.inf
     most_per_move: float | None = None
@@ -32,6 +34,7 @@ class Clock:
         self._is_guessed = control is None
         self._control = control or TimeControl()
         self._main, self._moves = self._control.main, 0
+        self._lost_periods = 0
         self._start_period()
 
     def _start_period(self) -> None:
@@ -46,7 +49,10 @@ class Clock:
             self._start_period()
         else:
             self._main, self._period = 0.0, max(seconds, 0.0)
-            self._stones = 1 if self._control.is_japanese else count
+            if self._control.periods:
+                self._lost_periods = max(self._control.periods - count, 0)
+            else:
+                self._stones = count
 
     def charge(self, seconds: float) -> None:
         """Account for one move."""
@@ -54,6 +60,7 @@ class Clock:
         self._main = max(self._main - seconds, 0.0)
         self._main = min(self._main + self._control.increment, self._control.most_banked)
         if overtime > 0:
+            self._lost_periods += overtime > self._period
             self._period, self._stones = max(self._period - overtime, 0.0), self._stones - 1
             if self._stones == 0:
                 self._start_period()
@@ -62,7 +69,8 @@ class Clock:
         """For the next move, on a board of so many points."""
         if self._main == math.inf:
             return Limits()
-        lag = min(_LAG_SHARE * self._period, _MOST_LAG)
+        caution = min(1 + _CAUTION_PER_LOSS * self._lost_periods, _MOST_CAUTION)
+        lag = caution * min(_LAG_SHARE * self._period, _MOST_LAG)
         kept_back = 0.0
         if self._period == self._control.increment == 0:
             kept_back = _SECONDS_PER_POINT * points * max(points - self._moves, 0)

@@ -40,7 +40,7 @@ def _time_control(kind: str, words: list[str]) -> TimeControl:
         )
     period, count = _seconds(words[1]), parse_count(words[2])
     if kind == "byoyomi":
-        return TimeControl(main, period if count else 0.0, is_japanese=True)
+        return TimeControl(main, period if count else 0.0, periods=count)
     if period == 0:
         return TimeControl(main)
     return TimeControl(main, period, count) if count else TimeControl()

@@ -36,9 +36,17 @@ def test_main_time_runs_over_into_canadian_overtime():
 
 
 def test_japanese_time_left_counts_periods():
-    clock = Clock(TimeControl(0, 5, is_japanese=True))
+    clock = Clock(TimeControl(0, 5, periods=3))
     clock.set(5, 3)
     assert all(4 < spend(clock, ply) < 5 for ply in range(5))
+
+
+def test_a_lost_period_leaves_more_room_for_lag():
+    told, measured = (Clock(TimeControl(0, 30, periods=3)) for _ in range(2))
+    assert told.limits(POINTS).byoyomi == 29
+    told.set(30, 2)
+    measured.charge(30.5)
+    assert told.limits(POINTS).byoyomi == measured.limits(POINTS).byoyomi == 27
 
 
 def test_fischer_caps_hold():

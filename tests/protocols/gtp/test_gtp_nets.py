@@ -21,7 +21,7 @@ def test_score_and_ownership_come_from_a_katago_net():
             assert min(owners[4::9]) > 0.5 and max(owners[7::9]) < -0.5
         gtp.ask("komi 1e30", "genmove b", "undo", "komi 7.5")
         assert float(parse_analysis(gtp.analyse("kata-analyze b 20"))[0][0]["scoreLead"]) > 10
-        gtp.ask("komi 0", *(f"play {move}" for move in ["b pass", "w pass"] * 8))
+        gtp.ask("clear_board", "komi -50", *["play b pass", "play w pass"] * 36, "play b E5")
         moves = [gtp.ask("genmove w") for _ in range(3)]
         assert "resign" not in moves[:2] and moves[2] == "resign"
 
