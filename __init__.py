@@ -4,6 +4,7 @@ The names in `__all__` are the public API. Everything else is internal.
 """
 
 import importlib
+import os
 from typing import TYPE_CHECKING, Any
 
 from .errors import (
@@ -19,6 +20,9 @@ from .errors import (
 if TYPE_CHECKING:
     from .protocols.python_api import Engine, Line
     from .training import train
+
+# ONNX Runtime would report its use to Microsoft. It reads this when it is imported.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 __version__ = "0.1.0"
 __all__ = [

@@ -89,6 +89,7 @@ def create_session(
     require(provider)
     if _EXTERNAL_DATA in model:
         raise NetError("it keeps weights in other files, and a net must be one file")
+    onnxruntime.disable_telemetry_events()  # in case it was imported before sanqi
     onnxruntime.set_default_logger_severity(_FATAL_ONLY)
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1

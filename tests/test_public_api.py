@@ -1,3 +1,4 @@
+import os
 import re
 import subprocess
 import sys
@@ -46,3 +47,9 @@ def test_the_manuals_engine_example_runs():
     example = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
     printed = subprocess.check_output([sys.executable, "-c", example], text=True)
     assert len(printed.splitlines()) == 4
+
+
+def test_onnx_runtimes_telemetry_is_off_before_it_is_imported():
+    environment = {name: value for name, value in os.environ.items() if "TELEMETRY" not in name}
+    program = "import os, sanqi; print(os.environ['ORT_DISABLE_TELEMETRY'])"
+    assert subprocess.check_output([sys.executable, "-c", program], env=environment).strip() == b"1"

@@ -16,6 +16,8 @@ _BATCH = 16
 def measure_ranges(
     model: onnx.ModelProto, tensors: Collection[str], planes: Array, features: Array
 ) -> dict[str, tuple[float, float]]:
+    if not tensors:
+        return {}
     probe = onnx.ModelProto()
     probe.CopyFrom(model)
     del probe.graph.output[:]

@@ -16,11 +16,11 @@ from pathlib import Path
 
 import chess
 import numpy as np
-import onnxruntime
 
 from sanqi.engine.games import create_game
 from sanqi.nets.loading import open_net
 from sanqi.nets.precision.samples import play_games
+from sanqi.nets.providers import create_session
 from sanqi.training.arena.players.process import Process, split_command
 
 PATIENCE = 300
@@ -83,9 +83,7 @@ def bare_export(lc0, net):
         file = Path(folder) / "net.onnx"
         export = [*lc0, "leela2onnx", f"--input={net}", f"--output={file}"]
         subprocess.run(export, check=True, capture_output=True)
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = 1
-        session = onnxruntime.InferenceSession(file, options, ["CPUExecutionProvider"])
+        session = create_session(file.read_bytes(), "cpu")
     planes = (np.random.default_rng(0).random((BARE_BATCH, 112, 8, 8)) < 0.1).astype(np.float32)
     return lambda moves: rate_of(lambda: session.run(None, {"/input/planes": planes})) * BARE_BATCH
 

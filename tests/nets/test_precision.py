@@ -113,6 +113,11 @@ def test_the_choice_is_made_once_and_again_if_its_file_is_damaged(monkeypatch, t
     assert (trials(), trials()) == (1, 0)
 
 
+def test_a_net_with_nothing_to_quantise_still_opens():
+    content, _ = prepare(constant_net(TICTACTOE), TICTACTOE, "int8", "cpu", print)
+    assert answer(Net(content), [TICTACTOE.position()], 1).values == pytest.approx(0.3)
+
+
 def test_int8_is_refused_on_a_gpu():
     with pytest.raises(NetError, match="CPU only"):
         prepare(constant_net(TICTACTOE), TICTACTOE, "int8", "cuda", print)
