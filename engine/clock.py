@@ -13,8 +13,8 @@ _MOST_OVER_OPTIMUM = 3.0
 _MOST_OF_THE_CLOCK = 0.4
 _MOST_BEFORE_A_NEW_PERIOD = 0.9
 _INCREMENT_USED = 0.8
-# Even if the lag to come could eat the whole clock, a little of it still buys a search.
-_MOST_KEPT_FOR_LAG = 0.8
+# Even where the overhead is larger than the increment, this much of it buys a search.
+_LEAST_INCREMENT_USED = 0.4
 # The runner-up never gets all the remaining visits.
 _CATCH_UP_SHARE = 0.75
 # Nodes needed for one more ply of reported depth: depth 20 is about 7,500.
@@ -59,12 +59,13 @@ def _share_of_clock(limits: Limits, time_left: float, moves: float, overhead: fl
         moves = min(moves, limits.moves_to_go)
         most = max(most, _MOST_BEFORE_A_NEW_PERIOD / limits.moves_to_go)
     lag_to_come = max(overhead - limits.increment, 0.0) * (moves - 1)
-    spare = max(time_left - overhead, 0.0)
-    spare -= min(lag_to_come, _MOST_KEPT_FOR_LAG * spare)
+    usable = max(time_left - overhead, 0.0)
+    spare = max(usable - lag_to_come, 0.0)
     gained = _INCREMENT_USED * max(limits.increment - overhead, 0.0)
     optimum = _EAGERNESS * spare / moves + gained
     maximum = min(_MOST_OVER_OPTIMUM * optimum, most * spare)
-    return Budget(0.0, min(optimum, maximum), maximum)
+    least = min(_LEAST_INCREMENT_USED * limits.increment, most * usable / moves)
+    return Budget(0.0, max(min(optimum, maximum), least), max(maximum, least))
 
 
 def should_stop(budget: Budget, elapsed: float, rate: float, lead: int, settled: bool) -> bool:

@@ -55,6 +55,10 @@ def test_an_increment_is_not_spent_before_it_arrives():
     assert plan(Limits(time_left=0.1, increment=2), 0, 120, OVERHEAD).maximum < 0.05
 
 
+def test_an_increment_below_the_overhead_still_buys_a_search():
+    assert 0.002 < plan(Limits(time_left=0.5, increment=0.01), 10, 120, OVERHEAD).optimum < 0.01
+
+
 def test_byoyomi_is_used_with_a_share_of_the_main_time():
     assert plan(Limits(time_left=0, byoyomi=5), 50, 120, OVERHEAD) == pytest.approx((4.98,) * 3)
     assert 8 < plan(Limits(time_left=300, byoyomi=5), 0, 120, OVERHEAD).optimum < 20
