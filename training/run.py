@@ -80,15 +80,15 @@ def _set_up(
     seed.append(state.credited_positions)  # so that a resumed run plays new games
     records = _open_records(plan, beginning, progress)
     source = _open_source(plan, beginning, [*seed, 0, 1], helpers)
+    stepper: Learner | Team = learner
+    if plan.learners > 1:
+        stepper = helpers.enter_context(contextlib.closing(Team(learner, recipe, plan.learners)))
     if not resumed:
         whole_run.enter_context(folder.claimed(plan.game))
     write_whole(folder.recipe, recipe_text(recipe).encode())
     if not stored:
         write_whole(folder.snapshot(0), state.playing_net)
         save_checkpoint(folder.state, state, learner.state())
-    stepper: Learner | Team = learner
-    if plan.learners > 1:
-        stepper = helpers.enter_context(contextlib.closing(Team(learner, recipe, plan.learners)))
     crew = None
     if source is not None:
         assignment = Assignment(plan.game, recipe_text(recipe), plan.teacher, seed)

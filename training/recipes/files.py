@@ -93,7 +93,8 @@ def _parse(path: Path) -> Table:
     try:
         content = path.read_bytes()
         wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")  # as PowerShell writes
-        lines = content.decode("utf-16" if wide else "utf-8-sig").splitlines()
+        # Keys are ASCII, so another code page can only garble a comment.
+        lines = content.decode("utf-16" if wide else "utf-8-sig", "replace").splitlines()
         return tomllib.loads("\n".join(lines))
     except OSError as error:
         raise SettingError(f"cannot read {path}: {error.strerror}") from error

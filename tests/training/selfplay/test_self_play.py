@@ -1,0 +1,143 @@
+import contextlib
+import itertools
+
+import numpy as np
+import pytest
+
+from sanqi.engine.games import create_game
+from sanqi.errors import NetError, SettingError
+from sanqi.training.duel import duel
+from sanqi.training.selfplay.resignation import Resignation
+from sanqi.training.selfplay.source import create_source
+from sanqi.training.selfplay.starts import Starts
+from sanqi.training.selfplay.table import Table
+from support.nets import constant_net
+from support.outside import program
+from support.stubs import Stub
+from support.training import small_game, tiny_recipe
+
+TICTACTOE = create_game("tictactoe")
+
+
+def games_of(source, count):
+    played = itertools.chain.from_iterable(source.play() for _ in range(5000))
+    episodes = list(itertools.islice(played, count))
+    assert len(episodes) == count
+    return episodes
+
+
+def table_of(recipe, game, evaluator):
+    generator = np.random.default_rng(0)
+    table = Table(game, recipe, Starts(game.name, game.options, generator), generator)
+    table.use(evaluator)
+    return table
+
+
+@pytest.mark.parametrize("preset", ["fast", "alphazero"])
+def test_games_are_legal_varied_and_carry_whole_policies(preset):
+    episodes = games_of(table_of(tiny_recipe(preset), TICTACTOE, Stub()), 40)
+    assert len({each.plies["action"].tobytes() for each in episodes}) > 30
+    for episode in episodes:
+        position = TICTACTOE.position()
+        policies = np.split(episode.policy, episode.plies["entries"].cumsum())
+        for action, policy in zip(episode.plies["action"].tolist(), policies, strict=False):
+            assert {action, *policy["action"].tolist()} <= set(position.legal_actions)
+            assert len(policy) == 0 or policy["share"].sum() == pytest.approx(1, abs=0.01)
+            position = position.after(action)
+        assert episode.complete
+
+
+def test_a_huge_logit_on_an_illegal_move_does_no_harm():
+    source = create_source("tictactoe", tiny_recipe(), None, [0])
+    source.use(constant_net(TICTACTOE, logits=[1000] + [0] * 8))
+    assert all(np.isfinite(each.policy["share"]).all() for each in games_of(source, 20))
+
+
+def test_a_net_that_returns_nan_makes_no_games():
+    source = create_source("tictactoe", tiny_recipe(), None, [0])
+    source.use(constant_net(TICTACTOE, wdl=(np.nan, 0, 0)))
+    with pytest.raises(NetError, match="NaN or infinity"):
+        source.play()
+
+
+def test_a_second_pass_is_scored_exactly_so_the_shortest_games_die_out():
+    """On an empty board White wins by komi, whatever a net that loves passing thinks."""
+    game = create_game("go", size=5, komi=7.5)
+    recipe = tiny_recipe("fast", "go", selfplay__random_plies=0, selfplay__visits=64)
+    loves_passing = Stub(lambda action: 8.0 if action == game.pass_action else 1.0)
+    episodes = games_of(table_of(recipe, game, loves_passing), 30)
+    opening = np.concatenate([each.policy[: each.plies["entries"][0]] for each in episodes])
+    taught = opening["share"][opening["action"] == game.pass_action].sum() / len(episodes)
+    assert taught < 0.1, "the prior is 0.24"
+    assert sum(len(each.plies) <= 3 for each in episodes) <= 1
+
+
+def test_long_games_are_drawn_at_the_limit():
+    recipe = tiny_recipe("fast", "gomoku", selfplay__length_limit=0.15, selfplay__random_plies=0)
+    game = small_game("gomoku")
+    for episode in games_of(table_of(recipe, game, Stub()), 5):
+        assert (episode.result, episode.complete) == (0, False)
+        assert len(episode.plies) == np.ceil(0.15 * game.typical_plies)
+
+
+def test_games_resign_unless_they_are_played_out():
+    recipe = tiny_recipe("alphago-zero", selfplay__played_out_share=0.3, selfplay__visits=50)
+    episodes = games_of(table_of(recipe, TICTACTOE, Stub()), 300)
+    resigned = [each for each in episodes if not each.complete]
+    played_out = [each for each in episodes if each.false_resignation is not None]
+    assert resigned and all(each.result == 2 * each.plies["turn"][-1] - 1 for each in resigned)
+    assert 50 < len(played_out) < 130 and all(each.complete for each in played_out)
+
+
+def test_the_threshold_settles_where_the_share_of_false_resignations_is_met():
+    resignation, generator = Resignation(0.05), np.random.default_rng(0)
+    spoilt = [resignation.review([generator.uniform(-0.8, 0.2), -1], 1) for _ in range(2000)]
+    assert np.mean(spoilt[500:]) == pytest.approx(0.05, abs=0.02)
+    assert resignation.threshold == pytest.approx(-0.75, abs=0.03)
+
+
+def test_options_are_drawn_for_each_game_and_checked_at_once():
+    generator = np.random.default_rng(0)
+    starts = Starts("go", {"size": [5, 7], "komi": [0.5, 7.5]}, generator)
+    assert len({starts.draw_game() for _ in range(50)}) == 4
+    assert {starts.draw_game((7, 7)).size for _ in range(10)} == {7}
+    with pytest.raises(SettingError, match="99"):
+        Starts("go", {"size": [9, 99]}, generator)
+
+
+def test_a_duel_finds_the_better_net_from_either_seat():
+    good = constant_net(TICTACTOE, logits=[3, 0, 3, 0, 9, 0, 3, 0, 3])
+    bad = constant_net(TICTACTOE, logits=[3, 9, 3, 9, 0, 9, 3, 9, 3])
+    recipe, generator = tiny_recipe(), np.random.default_rng(0)
+    starts = Starts("tictactoe", {}, generator)
+    pairings = [(good, bad), (bad, good), (good, good)]
+    scores = [duel(nets, starts, recipe, 100, 1, generator).score for nets in pairings]
+    assert scores[0] > 0.6 and scores[1] < 0.4 and scores[2] == 0.5
+
+
+@pytest.mark.parametrize(
+    ("name", "teacher", "lines"),
+    [("chess", "uci:stockfish", 3), ("shogi", "usi:fairy-stockfish", 3), ("go", "gtp:gnugo", 1)],
+)
+def test_outside_engines_teach(name, teacher, lines):
+    protocol, command = teacher.split(":")
+    command = program(command) + (" --mode gtp --level 0 --never-resign" if name == "go" else "")
+    changes = {"options__size": 5} if name == "go" else {"selfplay__length_limit": 0.1}
+    recipe = tiny_recipe("supervised", name, selfplay__random_plies=0, **changes)
+    with contextlib.closing(create_source(name, recipe, f"{protocol}:{command}", [0])) as source:
+        (episode,) = games_of(source, 1)
+    assert episode.positions == len(episode.plies) and episode.plies["entries"].max() == lines
+    if name == "go":
+        assert episode.ownership.sum() - episode.game.komi == pytest.approx(episode.margin, abs=1)
+    else:
+        assert abs(episode.plies["value"][0]) < 0.3 and episode.result is None
+
+
+def test_a_net_teaches_its_raw_answers(tmp_path):
+    (tmp_path / "net.onnx").write_bytes(constant_net(TICTACTOE, logits=np.log([2] + [1] * 8)))
+    recipe = tiny_recipe("supervised", selfplay__random_plies=0)
+    episodes = games_of(create_source("tictactoe", recipe, str(tmp_path / "net.onnx"), [0]), 20)
+    opening = dict(episodes[0].policy[:9].tolist())
+    assert (opening[0], opening[1]) == pytest.approx((0.2, 0.1), abs=0.01)
+    assert episodes[0].plies["value"][0] == pytest.approx(0.3, abs=0.01)
+    assert len({int(each.plies["action"][0]) for each in episodes}) > 3

@@ -1,0 +1,57 @@
+import contextlib
+import importlib.util
+import re
+import subprocess
+import sys
+
+import pytest
+
+from sanqi.engine.games import create_game
+from sanqi.training.data.episode import unpack
+from sanqi.training.recipes.files import recipe_text
+from sanqi.training.workers.cluster import RayRemote, cluster_cpus, connected
+from sanqi.training.workers.crew import Crew
+from sanqi.training.workers.worker import Assignment
+from support.nets import constant_net
+from support.outside import REPOSITORY, program
+from support.training import PATIENCE, tiny_recipe, train_command, training_rows, wait_for
+
+pytestmark = pytest.mark.skipif(importlib.util.find_spec("ray") is None, reason="needs Ray")
+
+
+def test_a_second_node_joins_late_dies_and_is_replaced():
+    assignment, said = Assignment("tictactoe", recipe_text(tiny_recipe()), None, [1]), []
+    command = [sys.executable, "-P", REPOSITORY / "tests/support/ray_cluster.py"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+
+    def order(word):
+        print(word, file=cluster.stdin, flush=True)
+        assert cluster.stdout.readline() == "done\n"
+
+    def games():
+        return [each for sent in crew.collect(said.append) for each in unpack(sent.games)]
+
+    with subprocess.Popen(command, **pipes) as cluster:
+        address = cluster.stdout.readline().strip()
+        assert address.startswith("127.0.0.1:")
+        crew = Crew(RayRemote, cluster_cpus, assignment, constant_net(create_game("tictactoe")))
+        with connected(address, 0), contextlib.closing(crew):
+            assert cluster_cpus() == 0 and not games()
+            order("add")
+            assert all(each.complete for each in wait_for(games))
+            order("remove")
+            wait_for(lambda: games() is not None and said)
+            games()
+            order("add")
+            assert wait_for(games)
+
+
+@pytest.mark.slow
+def test_a_local_cluster_trains_and_aims_at_no_other_address(tmp_path):
+    trace, run = tmp_path / "trace", tmp_path / "run"
+    tracing = [program("strace"), "-f", "-e", "trace=connect,sendto,sendmsg,bind", "-o", trace]
+    command = train_command(run, "--ray", "local", "--workers", "1", "--minutes", "0.3")
+    subprocess.run([*tracing, *command], check=True, timeout=2 * PATIENCE)
+    addresses = re.findall(r'inet_(?:addr\(|pton\(AF_INET6, )"([^"]+)"', trace.read_text())
+    assert addresses and set(addresses) <= {"127.0.0.1", "::ffff:127.0.0.1", "::1"}
+    assert training_rows(run)[-1]["steps"] > 0
