@@ -1,7 +1,7 @@
-"""On a cold cache, compiles the tree's kernels and the advisers' in a second process.
+"""On a cold cache, compiles some of a game's kernels in a second process.
 
-numba compiles on one core. The engine meanwhile compiles the rules and the net's encoding, and then
-finds these in the cache.
+numba compiles on one core. The engine starts with the rules, and when it comes to the kernels here
+it finds them in the cache, or waits for the one that is being compiled.
 """
 
 import contextlib
@@ -9,6 +9,8 @@ import os
 import subprocess
 import sys
 import threading
+
+import numpy as np
 
 from ..engine.evaluators.cache import CachedEvaluator
 from ..engine.evaluators.uniform import UniformEvaluator
@@ -19,6 +21,7 @@ from ..engine.leaves import LeafBatch
 from ..engine.search.constants import SearchConstants
 from ..engine.search.store import TreeStore
 from ..engine.search.tree import Tree
+from ..nets.encodings import find_encoding
 
 _TOY_BYTES = 1 << 12
 
@@ -31,6 +34,12 @@ def start_if_cold(game: Game) -> None:
         command = [sys.executable, "-P", "-m", __name__, game.name]
         process = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere)
         threading.Thread(target=process.wait, daemon=True).start()
+
+
+def _compile_default_encoding(game: CompiledGame) -> None:
+    batch, encoding = LeafBatch(1, 1), find_encoding(game.name, "compact")
+    batch.states = np.zeros(1, game.rules.state)
+    encoding.encode(batch, np.arange(0), encoding.allocate(game, 1))
 
 
 def _compile_tree() -> None:
@@ -48,6 +57,13 @@ def _compile_advisers(game: Game) -> None:
         adviser.advise(game.position(), out_of_time=lambda: True)
 
 
-if __name__ == "__main__":
+def main() -> None:
+    game = create_game(sys.argv[1])
+    assert isinstance(game, CompiledGame)
+    _compile_default_encoding(game)
     _compile_tree()
-    _compile_advisers(create_game(sys.argv[1]))
+    _compile_advisers(game)
+
+
+if __name__ == "__main__":
+    main()
