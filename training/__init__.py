@@ -23,6 +23,7 @@ def train(game: str, run: str | Path, *, quiet: bool = False, **settings: Any) -
     from .plan import Plan
 
     plan = Plan(game, run, **settings)
+    plan.resolve_recipe()  # a slip is refused before torch has taken seconds to load
     from .run import carry_out
 
     return carry_out(plan, None if quiet else sys.stdout)

@@ -51,12 +51,12 @@ class Plan:
         return max((cores or 1) - self.learners * self.threads, 0)
 
     def resolve_recipe(self) -> Recipe:
-        own = self.folder.recipe
+        own, resumed = self.folder.recipe, self.folder.exists() and self.folder.recipe.exists()
         taught = bool(self.records or self.teacher)
-        default = own if own.exists() else "supervised" if taught else "fast"
+        default = own if resumed else "supervised" if taught else "fast"
         changes = {**self.changes, **({} if self.size is None else {"options.size": self.size})}
         recipe = load_recipe(self.recipe or default, self.game, changes)
-        if own.exists():
+        if resumed:
             # The board stays as it was unless it is named again.
             earlier = load_recipe(own, self.game).options
             if "size" in earlier and "options.size" not in changes:

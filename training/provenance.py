@@ -16,7 +16,7 @@ def provenance(
         "data": state.sources,
         **dict(zip(_TOTALS, work, strict=True)),
     }
-    runs = [*state.inherited.get("runs", []), this_run]
+    runs: list[dict[str, Any]] = [*state.inherited.get("runs", []), this_run]
     return {
         "recipe": recipe_name,
         "data": list(dict.fromkeys(source for run in runs for source in run["data"])),

@@ -26,7 +26,7 @@ class RunState:
     credited_positions: int = 0  # those that `owed_samples` accounts for
     anchor_elo: float = 0.0
     anchor_error: float = 0.0
-    records_read: dict[str, int] = field(default_factory=dict)  # games, by file; -1 for all
+    records_read: dict[str, int] = field(default_factory=dict)  # games, by file
     sources: list[str] = field(default_factory=list)  # what the net has learnt from
     inherited: dict[str, Any] = field(default_factory=dict)  # the provenance of `--from`
 

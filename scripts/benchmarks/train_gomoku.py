@@ -25,7 +25,6 @@ def main():
         name: match(f"{name} at 32 against greedy", GAME, net, "greedy", arguments, "--a=visits=32")
         for name, net in both_nets(folder).items()
     }
-    # The engine's own threat search beats greedy often, so this is the sharper measure.
     nets = both_nets(folder)
     label = "trained against untrained, at 32"
     match(label, GAME, nets["trained"], nets["untrained"], arguments, "--visits=32")

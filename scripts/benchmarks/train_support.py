@@ -61,8 +61,7 @@ def match(label, game_words, a, b, arguments, *words):
     output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
     figures = json.loads(output.splitlines()[-1])
     wins, draws, losses = (figures[name] for name in ("wins", "draws", "losses"))
-    games = wins + draws + losses
-    figures["score"] = (wins + draws / 2) / games
+    games = figures["games"]
     print(
         f"  {label:<44} +{wins} ={draws} -{losses} of {games}: {figures['score']:.1%},"
         f" Elo {figures['elo']:+.0f} +/- {figures['elo_error']:.0f}",

@@ -7,11 +7,13 @@ import pytest
 
 from sanqi.engine.games import create_game
 from sanqi.errors import SanqiError, TrainingError
+from sanqi.nets.raw import evaluate_raw
 from sanqi.nets.runner import Net
 from sanqi.training import train
 from sanqi.training.data.shards import Shards
 from sanqi.training.folder import RunFolder
 from sanqi.training.recipes.files import load_recipe
+from sanqi.training.state import load_checkpoint
 from support.stubs import minimax, unfinished_positions
 from support.training import TINY, provenance_of, training_rows
 
@@ -51,8 +53,6 @@ def test_every_game_trains(tmp_path, game):
 
 
 def test_a_net_that_fails_the_gate_does_not_play(tmp_path):
-    from sanqi.training.state import load_checkpoint
-
     train_briefly(tmp_path, recipe="alphago-zero", changes={"gate.score": 1.0})
     folder = RunFolder(tmp_path)
     assert load_checkpoint(folder.state)[0].playing_net == folder.snapshot(0).read_bytes()
@@ -60,8 +60,6 @@ def test_a_net_that_fails_the_gate_does_not_play(tmp_path):
 
 @pytest.mark.slow
 def test_the_raw_net_learns_tic_tac_toe(tmp_path):
-    from sanqi.nets.raw import evaluate_raw
-
     game = create_game("tictactoe")
     while not training_rows(tmp_path) or training_rows(tmp_path)[-1]["steps"] < 1500:
         train("tictactoe", tmp_path, minutes=0.2, workers=0, seed=1, quiet=True)

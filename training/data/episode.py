@@ -29,6 +29,7 @@ PLY = np.dtype(
 )
 ENTRY = np.dtype([("action", "<u2"), ("share", "<f2")])
 NO_POLICY = np.zeros(0, ENTRY)
+_ARRAY_TYPES: tuple[Any, ...] = (PLY, ENTRY, np.int8)  # in the order in which they are packed
 _LEAST_SHARE = 5e-4
 
 
@@ -162,7 +163,7 @@ def _episodes(content: bytes) -> Iterator[Episode]:
         if (version := header.pop("format")) > FORMAT_VERSION:
             raise TrainingError(f"the games have format {version}: upgrade sanqi")
         arrays = []
-        for kind, length in zip((PLY, ENTRY, np.int8), header.pop("lengths"), strict=True):
+        for kind, length in zip(_ARRAY_TYPES, header.pop("lengths"), strict=True):
             arrays.append(np.frombuffer(content, kind, length, offset).copy())
             offset += arrays[-1].nbytes
         game = _game(header.pop("game"), header.pop("options"))

@@ -15,7 +15,6 @@ from .episode import Ending, Episode, GameInProgress, only
 from .shards import Shards
 from .verdicts import agreed_ending
 
-ALL = -1
 _GAMES_AT_A_TIME = 50
 _MOST_SKIPS_SHOWN = 10
 
@@ -38,14 +37,17 @@ class RecordReader:
     def read(self, paths: Sequence[Path]) -> Iterator[list[Episode]]:
         for path in paths:
             key, self._skips = str(path.resolve()), 0
-            count = self._games_read.get(key, 0)
-            if count == ALL:
+            # What has grown since is read on from where it ended.
+            run = RunFolder(path)
+            finished = f"{key} as of {(run.games if run.exists() else path).stat().st_mtime_ns}"
+            if finished in self._games_read:
                 continue
+            count = self._games_read.get(key, 0)
             episodes = itertools.islice(self._episodes(path), count, None)
             while chunk := list(itertools.islice(episodes, _GAMES_AT_A_TIME)):
                 count = self._games_read[key] = count + len(chunk)
                 yield chunk
-            self._games_read[key] = ALL
+            self._games_read[finished] = count
             self._report(f"{path}: read {count:,} games, skipped {self._skips:,}")
 
     def check(self, path: Path) -> None:

@@ -86,8 +86,8 @@ def _join(learner: Learner, rank: int, meeting: str, size: int) -> None:
     for _, name in socket.if_nameindex():
         if name in ("lo", "lo0"):
             os.environ["GLOO_SOCKET_IFNAME"] = os.environ["NCCL_SOCKET_IFNAME"] = name
+    store = distributed.FileStore(meeting, size)  # type: ignore[attr-defined]
     nccl = learner.device.type == "cuda" and distributed.is_nccl_available()
-    store = distributed.FileStore(meeting, size)
     distributed.init_process_group(
         "nccl" if nccl else "gloo", store=store, rank=rank, world_size=size
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 import onnx
 import torch
-from google.protobuf.message import DecodeError
+from google.protobuf.message import DecodeError  # type: ignore[import-untyped, unused-ignore]
 from onnx import numpy_helper
 
 from ...engine.games import create_game
@@ -14,10 +14,11 @@ from ...engine.games.game import Game
 from ...errors import NetError
 from ...nets import contract
 from ...nets.contract import NetInfo
+from ...nets.graph import CONSTANT_PREFIX
 from ...nets.metadata import read_metadata
 from ..recipes.checks import build
 from ..recipes.recipe import NetRecipe
-from .graph import CONSTANT_PREFIX, Graph
+from .graph import ModelGraph
 from .model import Blueprint, Model
 from .pooled import PooledModel
 from .published import PublishedModel
@@ -31,13 +32,12 @@ def create_model(net: NetRecipe, game: Game) -> Model:
 
 
 def export(model: Model, search: dict[str, Any], provenance: dict[str, Any]) -> bytes:
-    blueprint, encoding, graph = model.blueprint, model.encoding, Graph(model)
+    blueprint, encoding, graph = model.blueprint, model.encoding, ModelGraph(model)
     shape = blueprint.board_shape or (contract.HEIGHT_AXIS, contract.WIDTH_AXIS)
     graph.input(contract.PLANES, encoding.planes, *shape)
     if encoding.features:
         graph.input(contract.FEATURES, encoding.features)
     model.write(graph)
-    exported = graph.finish()
     NetInfo(
         game=blueprint.game,
         encoding=encoding.name,
@@ -45,8 +45,8 @@ def export(model: Model, search: dict[str, Any], provenance: dict[str, Any]) -> 
         architecture=dataclasses.asdict(blueprint.net),
         search=search,
         provenance=provenance,
-    ).stamp(exported)
-    content: bytes = exported.SerializeToString()
+    ).stamp(graph.model)
+    content: bytes = graph.model.SerializeToString()
     return content
 
 

@@ -9,7 +9,7 @@ from torch import Tensor, nn
 
 from ...nets.encodings import find_encoding
 from ..recipes.recipe import NetRecipe
-from .graph import Graph
+from .graph import ModelGraph
 
 # Heads predict in these units, so that their outputs are of the order of 1.
 PLIES_UNIT, POINTS_UNIT = 50.0, 10.0
@@ -42,7 +42,7 @@ class Model(nn.Module, ABC):
     def forward(self, planes: Tensor, features: Tensor) -> Prediction: ...
 
     @abstractmethod
-    def write(self, graph: Graph) -> None:
+    def write(self, graph: ModelGraph) -> None:
         """Add what `forward` computes, from the contract's inputs to its outputs."""
 
     def restore(self, exported: Mapping[str, Tensor]) -> None:

@@ -9,7 +9,7 @@ from torch import Tensor, nn
 from torch.nn.functional import softplus
 
 from ...nets import contract
-from .graph import Graph
+from .graph import ModelGraph
 from .model import PLIES_UNIT, POINTS_UNIT, Blueprint, Model, Prediction
 
 _POOLING_INTERVAL = 3
@@ -37,7 +37,7 @@ def _pool(board: Tensor) -> Tensor:
     return torch.cat([points.mean(1), points.max(1).values], 1)
 
 
-def _write_pool(graph: Graph, board: str) -> str:
+def _write_pool(graph: ModelGraph, board: str) -> str:
     pools = [graph.node(pool, board) for pool in ("GlobalAveragePool", "GlobalMaxPool")]
     return graph.node("Concat", *(graph.node("Flatten", pool) for pool in pools), axis=1)
 
@@ -55,7 +55,7 @@ class Block(nn.Module):
             total += self.pooled(_pool(inner))[:, :, None, None]
         return total.relu_()
 
-    def write(self, graph: Graph, board: str) -> str:
+    def write(self, graph: ModelGraph, board: str) -> str:
         inner = graph.relu(graph.conv(self.first, board))
         total = graph.node("Add", graph.conv(self.second, inner), board)
         if self.pooled is not None:
@@ -110,7 +110,7 @@ class PooledModel(Model):
         moves_left = None if self.moves_left is None else softplus(self.moves_left(hidden))[:, 0]
         return Prediction(policy, self.outcome(hidden), moves_left, score, ownership)
 
-    def write(self, graph: Graph) -> None:
+    def write(self, graph: ModelGraph) -> None:
         board = self._write_trunk(graph)
         summary = [_write_pool(graph, board)]
         if self.features is not None:
@@ -119,7 +119,7 @@ class PooledModel(Model):
             ownership = graph.node("Tanh", graph.node("Flatten", graph.conv(self.ownership, board)))
             graph.output(contract.OWNERSHIP, ownership, "points")
             total = graph.node("ReduceSum", ownership, graph.integers(1))
-            points = graph.scale(total, 1 / POINTS_UNIT)
+            points = graph.node("Mul", total, 1 / POINTS_UNIT)
             summary.append(points)
         hidden = graph.relu(graph.dense(self.hidden, graph.node("Concat", *summary, axis=1)))
         policy = graph.node("Flatten", graph.conv(self.policy, board))
@@ -130,12 +130,12 @@ class PooledModel(Model):
         graph.output(contract.WDL, chances, _OUTCOMES)
         if self.score is not None:
             score = graph.node("Add", points, graph.dense(self.score, hidden))
-            graph.output(contract.SCORE, graph.scale(score, POINTS_UNIT), 1)
+            graph.output(contract.SCORE, graph.node("Mul", score, POINTS_UNIT), 1)
         if self.moves_left is not None:
             moves_left = graph.node("Softplus", graph.dense(self.moves_left, hidden))
-            graph.output(contract.MOVES_LEFT, graph.scale(moves_left, PLIES_UNIT), 1)
+            graph.output(contract.MOVES_LEFT, graph.node("Mul", moves_left, PLIES_UNIT), 1)
 
-    def _write_trunk(self, graph: Graph) -> str:
+    def _write_trunk(self, graph: ModelGraph) -> str:
         board = graph.conv(self.stem, contract.PLANES)
         if self.features is not None:
             bias = graph.over_board(graph.dense(self.features, contract.FEATURES))

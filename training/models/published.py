@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 
 from ...nets import contract
-from .graph import Graph
+from .graph import ModelGraph
 from .model import Blueprint, Model, Prediction
 
 _DENSE_POLICY_CHANNELS = 2
@@ -24,7 +24,7 @@ class NormalisedConv(nn.Module):
         normalised: Tensor = self.norm(self.conv(board))
         return normalised
 
-    def write(self, graph: Graph, board: str) -> str:
+    def write(self, graph: ModelGraph, board: str) -> str:
         norm = self.norm
         assert norm.running_mean is not None and norm.running_var is not None
         gain = norm.weight / (norm.running_var + norm.eps).sqrt()
@@ -54,7 +54,7 @@ class Block(nn.Module):
     def forward(self, board: Tensor) -> Tensor:
         return torch.relu(self.second(self.first(board).relu_()) + board)
 
-    def write(self, graph: Graph, board: str) -> str:
+    def write(self, graph: ModelGraph, board: str) -> str:
         inner = graph.relu(self.first.write(graph, board))
         return graph.relu(graph.node("Add", self.second.write(graph, inner), board))
 
@@ -93,7 +93,7 @@ class PublishedModel(Model):
         hidden = self.hidden(self.value_stem(board).relu().flatten(1)).relu()
         return Prediction(policy.flatten(1), self.value(hidden).float().tanh())
 
-    def write(self, graph: Graph) -> None:
+    def write(self, graph: ModelGraph) -> None:
         board = self.stem.write(graph, contract.PLANES)
         if self.features is not None:
             bias = graph.over_board(graph.dense(self.features, contract.FEATURES))

@@ -28,6 +28,8 @@ def test_a_resumed_run_reads_no_game_twice(tmp_path):
     first = next(RecordReader("chess", None, tally, print).read([path]))
     assert len(first) + len(read("chess", path, tally)[0]) == 60
     assert read("chess", path, tally)[0] == []
+    path.write_text(MATE * 62)
+    assert len(read("chess", path, tally)[0]) == 2
 
 
 def test_another_game_is_refused(tmp_path):

@@ -63,7 +63,9 @@ def test_a_net_that_returns_nan_makes_no_games():
 def test_a_second_pass_is_scored_exactly_so_the_shortest_games_die_out():
     """On an empty board White wins by komi, whatever a net that loves passing thinks."""
     game = create_game("go", size=5, komi=7.5)
-    recipe = tiny_recipe("fast", "go", selfplay__random_plies=0, selfplay__visits=64)
+    recipe = tiny_recipe(
+        "fast", "go", selfplay__random_plies=0, selfplay__visits=64, selfplay__length_limit=0.15
+    )
     loves_passing = Stub(lambda action: 8.0 if action == game.pass_action else 1.0)
     episodes = games_of(table_of(recipe, game, loves_passing), 30)
     opening = np.concatenate([each.policy[: each.plies["entries"][0]] for each in episodes])
