@@ -2,15 +2,13 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import onnx
-from google.protobuf.message import DecodeError
-from onnx import helper, numpy_helper
+from onnx import helper, version_converter
 
 from ...errors import NetError
 from .. import contract
 from ..graph import Graph
-from ..providers import create_session
+from .fixed_batch import free_the_batch, shape_of
 from .lc0.family import LC0_PLANES, POLICY_SIZE, describe_lc0
 
 _LC0_NAMES = {
@@ -39,6 +37,8 @@ _DLSHOGI_SEARCH = {
     "policy_temperature": 1.74,
 }
 _PREFIX = "foreign/"
+# The first in which the operators around a model, and those of int8, are written as they are here.
+_OLDEST_OPSET = 13
 _FLOAT = onnx.TensorProto.FLOAT
 
 
@@ -46,8 +46,8 @@ def read(content: bytes) -> onnx.ModelProto:
     model = _parse(content)
     names = {each.name for each in (*model.graph.input, *model.graph.output)}
     if _LC0_NAMES[contract.PLANES] in names:
-        # Such a file does not record its input format, and all public nets have the first.
-        return wrap_lc0(content, _LC0_NAMES, input_format=1)
+        # Such a file does not record its input format, and nearly all nets have the first.
+        return _wrap_lc0(model, _LC0_NAMES, input_format=1)
     if names >= {*_DLSHOGI_INPUTS, *_DLSHOGI_OUTPUTS}:
         return _wrap_dlshogi(model)
     inputs = [each.name for each in model.graph.input][:4]
@@ -58,7 +58,13 @@ def read(content: bytes) -> onnx.ModelProto:
 
 def wrap_lc0(content: bytes, names: Mapping[str, str], input_format: int) -> onnx.ModelProto:
     """`names` gives the model's own name for each of the contract's tensors."""
-    model, graph = _parse(content), Graph()
+    return _wrap_lc0(_parse(content), names, input_format)
+
+
+def _wrap_lc0(
+    model: onnx.ModelProto, names: Mapping[str, str], input_format: int
+) -> onnx.ModelProto:
+    graph = Graph()
     heads = {head: names[head] for head in _LC0_WIDTHS}
     heads = {head: name for head, name in heads.items() if name in _output_names(model)}
     planes = graph.input(contract.PLANES, LC0_PLANES, 8, 8)
@@ -70,7 +76,7 @@ def wrap_lc0(content: bytes, names: Mapping[str, str], input_format: int) -> onn
 
 
 def _wrap_dlshogi(model: onnx.ModelProto) -> onnx.ModelProto:
-    shapes = {each.name: _shape(each) for each in model.graph.input}
+    shapes = {each.name: shape_of(each) for each in model.graph.input}
     (_, planes, *_), (_, features, *_) = (shapes[name] for name in _DLSHOGI_INPUTS)
     if planes != _DLSHOGI_PLANES or features not in _DLSHOGI_ENCODINGS:
         raise NetError(
@@ -93,14 +99,19 @@ def _wrap_dlshogi(model: onnx.ModelProto) -> onnx.ModelProto:
 
 def _parse(content: bytes) -> onnx.ModelProto:
     try:
-        return onnx.load_from_string(content)
-    except DecodeError as error:
+        model = onnx.load_from_string(content)
+    except Exception as error:  # of the protobuf package, which is onnx's own affair
         raise NetError("its ONNX model is damaged") from error
-
-
-def _shape(tensor: onnx.ValueInfoProto) -> list[int]:
-    """With 0 for a free axis."""
-    return [axis.dim_value for axis in tensor.type.tensor_type.shape.dim]
+    opset = max((each.version for each in model.opset_import if not each.domain), default=None)
+    if opset is None:
+        raise NetError("the file is truncated: its ONNX model names no operator set")
+    if opset >= _OLDEST_OPSET:
+        return model
+    model.ir_version = contract.IR_VERSION
+    try:
+        return version_converter.convert_version(model, _OLDEST_OPSET)
+    except Exception as error:  # its error types share no base
+        raise NetError(f"its ONNX operator set {opset} cannot be updated: {error}") from error
 
 
 def _output_names(model: onnx.ModelProto) -> list[str]:
@@ -110,8 +121,8 @@ def _output_names(model: onnx.ModelProto) -> list[str]:
 def _embed(graph: Graph, model: onnx.ModelProto, feeds: Mapping[str, str]) -> dict[str, str]:
     """Copy a model in, and return the names here of its outputs, as float32."""
     inputs = [each for each in model.graph.input if each.name in feeds]
-    if batch := _shape(inputs[0])[0]:
-        _free_the_batch(model, inputs, batch)
+    if batch := shape_of(inputs[0])[0]:
+        free_the_batch(model, inputs, batch)
     onnx.compose.add_prefix(model, _PREFIX, inplace=True)
     for each in inputs:
         source, kind = feeds[each.name.removeprefix(_PREFIX)], each.type.tensor_type.elem_type
@@ -126,47 +137,3 @@ def _embed(graph: Graph, model: onnx.ModelProto, feeds: Mapping[str, str]) -> di
         name.removeprefix(_PREFIX): graph.node("Cast", name, to=_FLOAT)
         for name in _output_names(model)
     }
-
-
-def _free_the_batch(model: onnx.ModelProto, inputs: list[onnx.ValueInfoProto], batch: int) -> None:
-    """Rewrite a model that was exported for one batch size, and check that it answers the same."""
-    generator = np.random.default_rng(0)
-    feeds = {
-        each.name: (generator.random(_shape(each)) < 0.1).astype(
-            helper.tensor_dtype_to_np_dtype(each.type.tensor_type.elem_type)
-        )
-        for each in inputs
-    }
-    expected = create_session(model.SerializeToString(), "cpu").run(None, feeds)
-    del model.graph.value_info[:]
-    for each in (*inputs, *model.graph.output):
-        each.type.tensor_type.shape.dim[0].dim_param = contract.BATCH_AXIS
-    _free_reshapes(model.graph, {each.name for each in inputs}, batch)
-    rows = np.arange(batch + 1) % batch
-    try:
-        session = create_session(model.SerializeToString(), "cpu")
-        answers = session.run(None, {name: feed[rows] for name, feed in feeds.items()})
-        pairs = zip(answers, expected, strict=True)
-        same = all(np.allclose(answer, fixed[rows], atol=0.01) for answer, fixed in pairs)
-    except Exception:  # ONNX Runtime's error types share no base
-        same = False
-    if not same:
-        raise NetError(f"its batch of {batch} cannot be freed: export it with a dynamic batch")
-
-
-def _free_reshapes(graph: onnx.GraphProto, batched: set[str], batch: int) -> None:
-    constants = {each.name: each for each in graph.initializer}
-    for node in graph.node:
-        if node.op_type == "Constant":
-            constants[node.output[0]] = node.attribute[0].t
-        if batched.isdisjoint(node.input):
-            continue
-        batched.update(node.output)
-        if node.op_type == "Reshape" and node.input[1] in constants:
-            shape = numpy_helper.to_array(constants[node.input[1]]).copy()
-            if shape[0] > 0 and shape[0] % batch == 0:
-                shape[0] = 0 if -1 in shape else -1
-                node.input[1] = f"{node.output[0]}/shape"
-                graph.initializer.append(numpy_helper.from_array(shape, node.input[1]))
-                for attribute in node.attribute:
-                    attribute.i = 0  # `allowzero`, which would take the 0 at its word

@@ -1,7 +1,7 @@
 """Leela Zero's text weights: a version, then an array on each line."""
 
-import io
 import math
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,10 +11,11 @@ from ...engine.compiled import Array
 from ...errors import NetError
 from .. import contract
 from ..graph import Graph
-from .layers import Affine, Linear, finite
+from .decimals import read_decimals
+from .layers import Affine, Linear
 
-# Its own constants, doubled from values in 0..1.
-_SEARCH = {"cpuct": 1.6, "cpuct_factor": 0.0, "fpu": 0.5, "root_fpu": 0.5}
+# On values in -1..1 it explores by sqrt(ln(0.015 visits + 1.7)), which this fits up to 10,000.
+_SEARCH = {"cpuct": 0.75, "cpuct_factor": 0.3, "cpuct_base": 50.0, "fpu": 0.5, "root_fpu": 0.5}
 _PLANES, _BLACK_TO_MOVE, _WHITE_TO_MOVE = 18, 16, 17
 _LC0_PLANES = (112, 120)
 _LINES_PER_BLOCK, _OTHER_LINES = 8, 18
@@ -24,11 +25,11 @@ _ELF_VERSION = b"2"
 
 
 def read(content: bytes) -> onnx.ModelProto:
-    stream = io.BytesIO(content)
-    version = stream.readline().strip()
+    rows = (row[0] for row in re.finditer(rb"\S[^\r\n]*", content))
+    version = next(rows).strip()
     if version not in (b"1", _ELF_VERSION):
         raise NetError(f"it has Leela Zero format {version.decode()}; 1 and 2 are known")
-    arrays = [_numbers(line, number) for number, line in enumerate(stream, 2) if line.strip()]
+    arrays = [read_decimals(row) for row in rows]
     blocks, odd_lines = divmod(len(arrays) - _OTHER_LINES, _LINES_PER_BLOCK)
     if blocks < 0 or odd_lines:
         raise NetError(f"the file is truncated: no Leela Zero net has {len(arrays) + 1} lines")
@@ -70,13 +71,6 @@ def _write_heads(
         means = graph.node("Flatten", graph.node("GlobalAveragePool", contract.PLANES))
         value = graph.node("Mul", value, graph.node("MatMul", means, sides))
     graph.output(contract.VALUE, value, 1)
-
-
-def _numbers(line: bytes, number: int) -> Array:
-    try:
-        return finite(np.array(line.split(), np.float32))
-    except ValueError as error:
-        raise NetError(f"line {number} is not a row of numbers ({str(error)[:80]})") from error
 
 
 def _conv(lines: Iterator[Array], size: int) -> Linear:

@@ -59,6 +59,8 @@ def _read_header(stream: Stream) -> tuple[float, str]:
         imitates_people, sees_pass_alive = stream.integers(2)
         if imitates_people:
             raise NetError("it is a human-imitation net, whose inputs for ranks sanqi lacks")
+        if sees_pass_alive > 1:
+            raise NetError(f"its pass-alive option has the unknown value {sees_pass_alive}")
         stream.reserved(6, "header")
     return multiplier, "katago-pass-alive" if sees_pass_alive else "katago"
 

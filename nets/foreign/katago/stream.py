@@ -9,6 +9,7 @@ import numpy as np
 from ....engine.compiled import Array
 from ....errors import NetError
 from ...graph import Graph
+from ..decimals import read_decimals
 from ..layers import Affine, Linear, activate, finite
 
 _TOKEN = re.compile(rb"\s*+(\S{1,200})")
@@ -60,7 +61,7 @@ class Stream:
         return [self.integer() for _ in range(count)]
 
     def real(self) -> float:
-        return float(finite(np.array(float(self.word()))))
+        return float(read_decimals(self.word().encode("latin-1"))[0])
 
     def reserved(self, count: int, part: str) -> None:
         if any(self.integers(count)):
@@ -83,7 +84,7 @@ class Stream:
         if numbers is None:
             raise NetError("the file is truncated")
         self._offset = numbers.end()
-        return finite(np.array(numbers[0].split(), np.float32).reshape(shape))
+        return read_decimals(numbers[0]).reshape(shape)
 
     def conv(self) -> Linear:
         self.word()

@@ -4,9 +4,16 @@ from enum import IntEnum
 
 
 class NetField(IntEnum):
+    LICENCE = 2
+    LEAST_VERSION = 3
     FORMAT = 4
     WEIGHTS = 10
     ONNX = 11
+
+
+class VersionField(IntEnum):
+    MAJOR = 1
+    MINOR = 2
 
 
 class OnnxField(IntEnum):

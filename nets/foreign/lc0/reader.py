@@ -1,5 +1,7 @@
 """Reads a whole lc0 file."""
 
+import dataclasses
+
 import onnx
 
 from ....errors import NetError
@@ -9,13 +11,14 @@ from ...protobuf import Message
 from ..exported import wrap_lc0
 from .body import body_encoders, write_attention_body, write_tower
 from .family import LC0_PLANES, describe_lc0
-from .fields import NetField, OnnxField, WeightsField
+from .fields import NetField, OnnxField, VersionField, WeightsField
 from .format import read_format
 from .heads import Heads
 from .weights import refuse_unknown
 
 # The first field, which holds lc0's magic number.
 SIGNATURE = b"\x0d\xc0\x01\x00\x00"
+_NEWEST_VERSION = (0, 33)
 _ONNX_TENSORS = {
     contract.PLANES: OnnxField.PLANES,
     contract.POLICY: OnnxField.POLICY,
@@ -27,6 +30,9 @@ _ONNX_TENSORS = {
 
 def read(content: bytes) -> onnx.ModelProto:
     net = Message(content)
+    major, minor = map(net.child(NetField.LEAST_VERSION).integer, VersionField)
+    if (major, minor) > _NEWEST_VERSION:
+        raise NetError(f"it needs lc0 {major}.{minor}, whose format sanqi does not know")
     weights = refuse_unknown(net.child(NetField.WEIGHTS), WeightsField.POLICY_HEADS, "body")
     form = read_format(net.child(NetField.FORMAT), weights)
     if net.has(NetField.ONNX):
@@ -49,5 +55,5 @@ def read(content: bytes) -> onnx.ModelProto:
     if depth:
         body = write_attention_body(encoders, weights, form, body)
     Heads(graph, weights, form, encoders, body, is_tokens=depth > 0).write()
-    info.stamp(graph.model)
+    dataclasses.replace(info, provenance={"licence": net.text(NetField.LICENCE)}).stamp(graph.model)
     return graph.model

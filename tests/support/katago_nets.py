@@ -1,0 +1,84 @@
+"""Writes one small KataGo net, with the same function in every model version."""
+
+import zlib
+
+import numpy as np
+
+WIDTH, HEAD = 8, 4
+
+
+def katago_file(version, binary=False, lead_multiplier=20, pass_alive=0):
+    words = _header(version, lead_multiplier, pass_alive) + _trunk(version)
+    words += _policy_head(version) + _value_head(version)
+
+    def written(word):
+        if not isinstance(word, np.ndarray):
+            return str(word).encode()
+        if binary:
+            return b"@BIN@" + word.astype("<f4").tobytes()
+        return " ".join(f"{number:.6g}" for number in word.ravel()).encode()
+
+    return b"".join(written(word) + b"\n" for word in words)
+
+
+def _values(name, *shape):
+    """By name, and by output channel, so that one more channel changes none of the others."""
+    generator = np.random.default_rng(zlib.crc32(name.encode()))
+    return generator.normal(0, 0.2, shape[::-1]).round(4).T
+
+
+def _conv(name, size, inputs, outputs):
+    return [name, size, size, inputs, outputs, 1, 1, _values(name, size, size, inputs, outputs)]
+
+
+def _matrix(name, inputs, outputs):
+    return [name, inputs, outputs, _values(name, inputs, outputs)]
+
+
+def _dense(name, inputs, outputs):
+    return [*_matrix(name, inputs, outputs), f"{name}/b", outputs, _values(f"{name}/b", outputs)]
+
+
+def _activation(version, kind="RELU"):
+    return ["act", f"ACTIVATION_{kind}"] if version >= 11 else ["act"]
+
+
+def _norm_act(version, name, width):
+    mean, variance, gain, bias = _values(name, 4, width) + np.array([[0], [1], [1], [0]])
+    return [name, width, 1e-20, 1, 1, mean, variance, gain, bias, *_activation(version)]
+
+
+def _header(version, lead_multiplier, pass_alive):
+    words = ["small", version, 22, 19]
+    words += [7, 11, 13, lead_multiplier, 40, 0.25, 30] if version >= 13 else []
+    return words + ([0, pass_alive, *[0] * 6] if version >= 15 else [])
+
+
+def _trunk(version):
+    words = ["trunk", 1, *[WIDTH] * 5, *[0] * (6 if version >= 15 else 0)]
+    words += _conv("stem", 3, 22, WIDTH) + _matrix("globals", 19, WIDTH)
+    words += ["ordinary_block", "block"]
+    for half in ("first", "second"):
+        words += _norm_act(version, f"{half}/norm", WIDTH) + _conv(half, 3, WIDTH, WIDTH)
+    return words + _norm_act(version, "tip", WIDTH)
+
+
+def _policy_head(version):
+    channels = 1 if version < 12 else 4 if version == 16 else 2
+    words = ["policy", *([channels, 0, 0, 0] if version >= 17 else [])]
+    words += _conv("p", 1, WIDTH, HEAD) + _conv("g", 1, WIDTH, HEAD)
+    words += _norm_act(version, "g/norm", HEAD) + _matrix("to_bias", 3 * HEAD, HEAD)
+    words += _norm_act(version, "p/norm", HEAD) + _conv("points", 1, HEAD, channels)
+    words += _matrix("pass", 3 * HEAD, channels)
+    if version >= 15:  # a second layer that changes nothing
+        words += ["pass/b", channels, np.zeros(channels), *_activation(version, "IDENTITY")]
+        words += ["pass2", channels, channels, np.eye(channels)]
+    return words
+
+
+def _value_head(version):
+    words = ["value", *[0] * (3 if version >= 17 else 0)]
+    words += _conv("v", 1, WIDTH, HEAD) + _norm_act(version, "v/norm", HEAD)
+    words += _dense("hidden", 3 * HEAD, WIDTH) + _activation(version)
+    words += _dense("outcomes", WIDTH, 3) + _dense("scores", WIDTH, 4 if version == 8 else 6)
+    return words + _conv("owners", 1, HEAD, 1)
