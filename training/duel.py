@@ -12,6 +12,7 @@ from .data.episode import for_side
 from .recipes.recipe import Recipe
 from .selfplay.self_player import start_net
 from .selfplay.starts import Starts
+from .selfplay.table import outcome_at_the_limit
 
 _MOST_OPENING_PLIES = 4
 
@@ -52,6 +53,8 @@ def duel(
                     positions[number] = positions[number].after(action)
     tally = Tally()
     for number, position in enumerate(positions):
-        result = 0 if position.outcome == ONGOING else for_side(position.turn, position.outcome)
-        tally.add((1 + for_side(number % 2, result)) / 2)
+        outcome = position.outcome
+        if outcome == ONGOING:
+            outcome = outcome_at_the_limit(position, settings.winning_lead)
+        tally.add((1 + for_side(number % 2, for_side(position.turn, outcome))) / 2)
     return tally

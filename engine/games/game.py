@@ -103,6 +103,10 @@ class Game(ABC):
     def stepper(self, roots: Sequence[State], shortcuts: bool) -> Stepper:
         """With `shortcuts`, it may solve leaves and drop useless actions by the rules."""
 
+    def material_lead(self, state: State) -> int:
+        """The mover's pieces less the opponent's, in pawns, for games that have such a count."""
+        return 0
+
     def advisers(self) -> Sequence[Adviser]:
         """Exact methods that need no file. Making them may take time: it is part of warming up."""
         return ()

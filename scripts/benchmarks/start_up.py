@@ -44,7 +44,8 @@ def main():
         replies, moves = zip(*warm, strict=True)
         print(
             f"{launcher}: first reply {max(cold[0], *replies):.2f} s at worst; first move"
-            f" {cold[1]:.1f} s cold, {statistics.mean(moves):.2f} ± {statistics.stdev(moves):.2f} s warm",
+            f" {cold[1]:.1f} s cold,"
+            f" {statistics.mean(moves):.2f} ± {statistics.stdev(moves):.2f} s warm",
             flush=True,
         )
 

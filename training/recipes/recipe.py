@@ -36,6 +36,7 @@ class SelfPlayRecipe:
     sampled_plies: int = number(0, 0)  # moves drawn from the search's policy, at the start
     random_plies: int = number(0, 0)  # a game opens with up to this many random moves
     length_limit: float = number(3.0, 0.01, 100)  # in ordinary games' lengths
+    winning_lead: int = number(0, 0)  # in pawns: decides a game that reaches the limit; 0 for none
     shortcuts: bool = True  # let the rules solve leaves and drop useless moves
     symmetries: bool = False  # turn the board at random for each evaluation
     precision: str = choice("int8", "fp32")  # on a CPU

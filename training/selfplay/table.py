@@ -97,7 +97,10 @@ class Table:
         if seat.may_resign and value < self._resignation.threshold:
             return game.finish(Ending(for_side(side, LOSS)))
         too_long = len(game.position.actions) >= self._most_plies
-        return self._finish(seat, Ending(DRAW)) if too_long else None
+        if not too_long:
+            return None
+        outcome = outcome_at_the_limit(game.position, self._recipe.winning_lead)
+        return self._finish(seat, Ending(for_side(game.position.turn, outcome)))
 
     def _finish(self, seat: Seat, ending: Ending) -> Episode:
         if seat.may_resign or not self._recipe.resign:
@@ -108,3 +111,11 @@ class Table:
         recipe, game = self._recipe, self._starts.draw_game(self.game.board_shape)
         may_resign = recipe.resign and self._generator.random() >= recipe.played_out_share
         return Seat(self._starts.begin(game, recipe.random_plies), may_resign)
+
+
+def outcome_at_the_limit(position: Position, winning_lead: int) -> int:
+    """For the side to move, in a game that is cut short."""
+    lead = position.game.material_lead(position.state)
+    if winning_lead == 0 or abs(lead) < winning_lead:
+        return DRAW
+    return WIN if lead > 0 else LOSS

@@ -16,6 +16,7 @@ from .mating import BareKingAdviser
 from .rules import RULES
 
 _USUAL_CASTLING = {"e1h1": "e1g1", "e1a1": "e1c1", "e8h8": "e8g8", "e8a8": "e8c8"}
+_WORTH = {chess.PAWN: 1, chess.KNIGHT: 3, chess.BISHOP: 3, chess.ROOK: 5, chess.QUEEN: 9}
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,13 @@ class Chess(CompiledGame):
             if name in _names(action):
                 return action
         raise MoveError(f"illegal move {text!r} in {self.write(state)}")
+
+    def material_lead(self, state: State) -> int:
+        board = board_of(state)
+        return sum(
+            _WORTH.get(piece.piece_type, 0) * (1 if piece.color == board.turn else -1)
+            for piece in board.piece_map().values()
+        )
 
     def advisers(self) -> Sequence[Adviser]:
         return (BareKingAdviser(),)

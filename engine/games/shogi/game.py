@@ -1,6 +1,7 @@
 """Shogi as Python sees it. Positions are SFEN, and moves are written as in USI."""
 
 import functools
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -26,6 +27,8 @@ _POINTS_TO_DECLARE = {
     "try": (NEVER, NEVER),
     "none": (NEVER, NEVER),
 }
+_WORTH = {"k": 0, "p": 1, "l": 3, "n": 4, "s": 5, "g": 6, "b": 8, "r": 10}
+_WORTH |= {"+p": 6, "+l": 6, "+n": 6, "+s": 6, "+b": 10, "+r": 12}
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,17 @@ class Shogi(CompiledGame):
         if action not in self.survey(state).actions:
             raise MoveError(f"illegal move {text!r} in {self.write(state)}")
         return action
+
+    def material_lead(self, state: State) -> int:
+        squares, turn, hands, _ = self.write(state).split()
+        pieces = [("1", piece) for piece in re.findall(r"\+?[A-Za-z]", squares)]
+        pieces += re.findall(r"(\d*)([A-Za-z])", hands)
+        return sum(
+            int(count or 1)
+            * _WORTH[piece.lower()]
+            * (1 if piece.isupper() == (turn == "b") else -1)
+            for count, piece in pieces
+        )
 
     def advisers(self) -> Sequence[Adviser]:
         return (MateSolver(),)

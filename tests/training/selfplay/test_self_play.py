@@ -10,7 +10,7 @@ from sanqi.training.duel import duel
 from sanqi.training.selfplay.resignation import Resignation
 from sanqi.training.selfplay.source import create_source
 from sanqi.training.selfplay.starts import Starts
-from sanqi.training.selfplay.table import Table
+from sanqi.training.selfplay.table import Table, outcome_at_the_limit
 from support.nets import constant_net
 from support.outside import program
 from support.stubs import Stub
@@ -72,6 +72,21 @@ def test_a_second_pass_is_scored_exactly_so_the_shortest_games_die_out():
     taught = opening["share"][opening["action"] == game.pass_action].sum() / len(episodes)
     assert taught < 0.1, "the prior is 0.24"
     assert sum(len(each.plies) <= 3 for each in episodes) <= 1
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "lead"),
+    [
+        ("chess", "4k3/pp6/8/8/8/8/8/R3K3 b - - 0 1", -3),
+        ("shogi", "4k4/9/4+r4/9/9/9/9/4G4/4K4 b 12P2s 1", 6 + 12 - 12 - 10),
+        ("shogi", "4k4/9/4+r4/9/9/9/9/4G4/4K4 w 12P2s 1", 4),
+    ],
+)
+def test_material_decides_a_game_at_the_limit_if_the_recipe_says_so(name, start, lead):
+    position = create_game(name).position(start)
+    assert position.game.material_lead(position.state) == lead
+    outcomes = [outcome_at_the_limit(position, needed) for needed in (0, abs(lead), abs(lead) + 1)]
+    assert outcomes == [0, np.sign(lead), 0]
 
 
 def test_long_games_are_drawn_at_the_limit():
