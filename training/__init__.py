@@ -1,15 +1,11 @@
 """Self-play, replay, models, learner, recipes, export, arena and report."""
 
 import importlib.util
-import os
 import sys
 from pathlib import Path
 from typing import Any
 
 from ..errors import TrainingError
-
-# ONNX Runtime reports to Microsoft unless this is set before it is imported.
-os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 
 def train(game: str, run: str | Path, *, quiet: bool = False, **settings: Any) -> Path:

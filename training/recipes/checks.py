@@ -37,7 +37,7 @@ def build(table: dict[str, Any], prefix: str = "") -> Recipe:
 def unknown(
     what: str, name: str, known: Collection[str], prefix: str = "", value: Any = None
 ) -> SettingError:
-    nearest = difflib.get_close_matches(name, known, n=1, cutoff=0)
+    nearest = difflib.get_close_matches(name.lower(), known, n=1, cutoff=0)
     given = f"{prefix}{name}" + ("" if value is None else f" = {value!r}")
     advice = f"did you mean {prefix}{nearest[0]}?" if nearest else "there are none"
     return SettingError(f"unknown {what} {given}: {advice}")

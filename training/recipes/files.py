@@ -73,10 +73,12 @@ def _read(path: Path, game_name: str, built_on_it: tuple[Path, ...]) -> Table:
     if path.resolve() in built_on_it:
         raise SettingError(f"{path} is its own base")
     table = _parse(path)
-    version, base = table.pop("format", FORMAT_VERSION), table.pop("base", "")
+    if not table:
+        raise SettingError(f"{path.name} is empty")
+    version, base = table.pop("format", FORMAT_VERSION), table.pop("base", None)
     if version != FORMAT_VERSION:
         raise SettingError(f"it has format {version!r}, and this sanqi reads {FORMAT_VERSION}")
-    if not isinstance(base, str):
+    if base == "" or not isinstance(base, str | None):
         raise SettingError(f"base must name a recipe, not {base!r}")
     by_game = {name: table.pop(name, {}) for name in GAME_NAMES}
     for name, changes in by_game.items():

@@ -1,4 +1,4 @@
-"""Everything that a recipe can set. The defaults are those of `fast`."""
+"""Everything that a recipe can set. `fast.toml` adds little to these defaults."""
 
 import math
 from dataclasses import dataclass, field
