@@ -72,7 +72,7 @@ class _Rewriter:
 
     def _choose(self, spared: Spared) -> dict[str, onnx.NodeProto]:
         """The convolutions and sums to make integer, by the name of their output."""
-        chosen, integer, before_conv = {}, set(), self._tensors_before_a_convolution()
+        chosen, integer, before_conv = {}, set[str](), self._tensors_before_a_convolution()
         for node in self._graph.node:
             if node.op_type == "Conv" and all(name in self._weights for name in node.input[1:]):
                 is_stem, is_head = contract.PLANES in node.input, node.output[0] not in before_conv
@@ -168,8 +168,8 @@ class _Rewriter:
 
     def _declare(self, tensor: str) -> _Quantised:
         scale, zero = self._grid(tensor)
-        parameters = np.array(scale, np.float32), np.array(zero, np.uint8)
-        return _Quantised(f"{tensor}/uint8", *map(self._constant, parameters))
+        scale_name = self._constant(np.array(scale, np.float32))
+        return _Quantised(f"{tensor}/uint8", scale_name, self._constant(np.array(zero, np.uint8)))
 
     def _grid(self, tensor: str) -> tuple[float, int]:
         least, greatest = self._ranges[tensor]
