@@ -62,7 +62,9 @@ def test_a_net_that_fails_the_gate_does_not_play(tmp_path):
 def test_the_raw_net_learns_tic_tac_toe(tmp_path):
     game = create_game("tictactoe")
     while not training_rows(tmp_path) or training_rows(tmp_path)[-1]["steps"] < 1500:
-        train("tictactoe", tmp_path, minutes=0.2, workers=0, seed=1, quiet=True)
+        train(
+            "tictactoe", tmp_path, minutes=0.2, workers=0, quiet=True, changes={"rating.share": 0}
+        )
 
     def share_of_best_moves(net):
         def is_best(position):
