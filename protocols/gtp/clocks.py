@@ -15,6 +15,9 @@ _CAUTION_PER_LOSS, _MOST_CAUTION = 2, 5
 # Sudden death keeps time back for an opponent who plays on to the last point. Even a move without
 # search takes these seconds for each point, to see whether the game is over.
 _SECONDS_PER_POINT, _MOST_KEPT_BACK = 8e-5, 0.5
+# However little is left, a move may ask the net once: with no evaluation it is an arbitrary point.
+# Clients round down to whole seconds, so even a clock at 0 has this much.
+_LEAST_SECONDS, _LEAST_SHARE = 0.03, 0.01
 
 
 @dataclass(frozen=True)
@@ -75,8 +78,9 @@ class Clock:
         if self._period == self._control.increment == 0:
             kept_back = _SECONDS_PER_POINT * points * max(points - self._moves, 0)
             kept_back = min(kept_back, _MOST_KEPT_BACK * self._control.main, self._main)
+        least = 0.0 if self._period else max(_LEAST_SECONDS, _LEAST_SHARE * self._main)
         return Limits(
-            time_left=self._main - kept_back,
+            time_left=max(self._main - kept_back, least),
             increment=self._control.increment,
             byoyomi=(self._period - lag) / self._stones,
             move_time=self._control.most_per_move,

@@ -20,6 +20,21 @@ def test_sudden_death_lasts_400_moves():
     assert 15 < sum(spend(clock, 2 * move, least=0.025) for move in range(400)) < 20
 
 
+@pytest.mark.parametrize(
+    ("control", "told", "allowed"),
+    [
+        (TimeControl(60), (9, 0), 0.09),
+        (TimeControl(60, increment=1), (0, 0), 0.03),
+        (TimeControl(0, 30, 10), (0, 1), 0.03),
+    ],
+)
+def test_a_nearly_spent_clock_pays_for_an_evaluation_but_no_search(control, told, allowed):
+    clock = Clock(control)
+    clock.set(*told)
+    assert clock.limits(POINTS).time_left == pytest.approx(allowed)
+    assert spend(clock, 0) < OVERHEAD + 0.005
+
+
 def test_canadian_periods_are_used_and_kept():
     clock = Clock(TimeControl(0, 30, 10))
     for period in range(3):
@@ -59,7 +74,7 @@ def test_time_left_stands_in_for_missing_settings_only():
     for clock in (unset, unlimited):
         assert not clock.limits(POINTS).timed
         clock.set(0, 0)
-    assert unset.limits(POINTS).time_left == 0 and not unlimited.limits(POINTS).timed
+    assert unset.limits(POINTS).time_left < 0.1 and not unlimited.limits(POINTS).timed
 
 
 def timed(gtp, *lines):
