@@ -82,6 +82,14 @@ def test_what_an_engine_is_told(tmp_path, protocol, options, sent):
     )
 
 
+def test_a_gtp_engine_is_told_of_each_new_board_size(tmp_path):
+    with faulty("gtp", "none", tmp_path / "log") as player:
+        for size in (9, 13, 13, 9):
+            player.new_game(create_game("go", size=size).position())
+    sent = [line for line in (tmp_path / "log").read_text().splitlines() if "boardsize" in line]
+    assert sent == ["boardsize 9", "boardsize 13", "boardsize 9"]
+
+
 def test_engines_that_cannot_be_used_are_refused_before_any_game(tmp_path):
     chess = game_for("uci")
     with pytest.raises(SettingError, match="did you mean Skill Level"):

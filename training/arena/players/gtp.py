@@ -34,7 +34,7 @@ class GtpPlayer(OutsidePlayer):
         name, version = self._ask(process, "name"), self._ask(process, "version")
         self.name = " ".join([*name.split(), *version.split()[:1]]) or self.name
         self._on_board: Position | None = None
-        self._ask(process, f"boardsize {self._game.board_shape[0]}")
+        self._set_size(process, self._game.board_shape[0])
         for key, text in self._options.items():
             if key not in self._known:
                 raise SettingError(f"{self.name} has no command {key!r}")
@@ -49,12 +49,18 @@ class GtpPlayer(OutsidePlayer):
             raise _RefusalError(command, reply)
         return reply
 
+    def _set_size(self, process: Process, size: int) -> None:
+        self._ask(process, f"boardsize {size}")
+        self._size = size
+
     def _begin_game(self, process: Process, start: Position) -> None:
         self._set_up(process, start)
 
     def _set_up(self, process: Process, position: Position) -> None:
         start = position.game.position(position.start)
         rules = start.game.options["ruleset"]
+        if (size := start.game.board_shape[0]) != self._size:
+            self._set_size(process, size)
         self._ask(process, "clear_board")
         if "kata-set-rules" in self._known:
             self._ask(process, f"kata-set-rules {rules}")
