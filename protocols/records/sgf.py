@@ -36,6 +36,7 @@ _RULE_ALIASES = {"cn": "chinese", "jp": "japanese", "kr": "korean", "nz": "new-z
 _RULE_ALIASES |= {"tt": "tromp-taylor", "tromptaylor": "tromp-taylor", "french": "aga"}
 _IS_EXACT = {"freestyle": False, "0": False, "standard": True, "1": True}  # Gomoku's rules
 _MOVES_PER_LINE = 12
+_OWN_PROGRAM = "sanqi:"
 
 
 def parse(parts: list[str]) -> Record:
@@ -86,8 +87,10 @@ def _options(game: str, size: int, facts: dict[str, str]) -> tuple[dict[str, Any
     notes = []
     # The Nihon Ki-in's files keep the komi in KO.
     written = facts.get("KM") or (facts["KO"] if "目" in facts.get("KO", "") else "")
-    if game == "go" and written:
-        komi = _points(written)
+    komi = _points(written)
+    if game == "go" and komi is not None and facts.get("AP", "").startswith(_OWN_PROGRAM):
+        options["komi"] = komi  # GTP allows any, and it was written in points
+    elif game == "go" and written:
         if komi is None or abs(repaired := _repaired_komi(komi)) > size * size:
             raise RecordError(f"the komi {written[:20]!r} is not possible")
         options["komi"] = repaired
@@ -216,7 +219,7 @@ def write(record: Record) -> str:
         "GM": _GAME_NUMBERS[record.game],
         "FF": 4,
         "CA": "UTF-8",
-        "AP": f"sanqi:{__version__}",
+        "AP": _OWN_PROGRAM + __version__,
         "SZ": size,
         "KM": record.options.get("komi"),
         "RU": _rules_text(record),

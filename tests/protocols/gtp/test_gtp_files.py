@@ -75,3 +75,9 @@ def test_a_saved_game_comes_back(gtp, tmp_path):
     saved = gtp.ask(f"printsgf {tmp_path / 'game.sgf'}", "printsgf")
     gtp.ask("boardsize 5", "komi 1", "kata-set-rules japanese")
     assert gtp.ask(f"loadsgf {tmp_path / 'game.sgf'}", "printsgf") == saved
+
+
+@pytest.mark.parametrize("komi", ["2.75", "6.25", "200.0"])
+def test_an_unusual_komi_survives_saving_and_loading(gtp, tmp_path, komi):
+    gtp.ask(f"komi {komi}", f"printsgf {tmp_path / 'game.sgf'}", "komi 0")
+    assert gtp.ask(f"loadsgf {tmp_path / 'game.sgf'}", "get_komi") == komi
