@@ -45,6 +45,11 @@ def _private_temporary_folder() -> Path:
     return Path(passing)
 
 
+def user_path(text: str | os.PathLike[str]) -> Path:
+    """A path as a user typed it. A `~name` that is no user's home stays as it is."""
+    return Path(os.path.expanduser(text))  # noqa: PTH111 (pathlib raises on such a name)
+
+
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a file to write; it takes the place of `path` only once it is whole."""

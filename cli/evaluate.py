@@ -16,6 +16,8 @@ from ..protocols.settings import Settings
 from .flags import add_setting_flags, settings_from
 
 _START_KEYS = ("fen", "sfen", "start")
+_OPTION_KEYS = ("size", "komi", "chess960", "exact")
+_KEYS = {*_START_KEYS, *_OPTION_KEYS, "rules", "setup", "moves", "to_move"}
 _COLOURS = {"B": 0, "W": 1}
 
 
@@ -65,7 +67,9 @@ def _tell(message: str) -> None:
 def _read_position(game_name: str, line: bytes) -> Position:
     try:
         row = json.loads(line)
-        options = {name: row.get(name) for name in ("size", "komi", "chess960", "exact")}
+        if row and _KEYS.isdisjoint(row):
+            raise PositionError(f"it has none of the keys {', '.join(sorted(_KEYS))}")
+        options = {name: row.get(name) for name in _OPTION_KEYS}
         game = create_game(game_name, ruleset=row.get("rules"), **options)
         if game_name == "go":
             return _read_go_position(game, row)

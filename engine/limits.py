@@ -40,7 +40,9 @@ class Control:
         limits: Limits,
         started: float | None = None,
         now: Callable[[], float] = time.monotonic,
+        overhead: float | None = None,
     ) -> None:
+        self.overhead = overhead  # in place of the engine's own
         self.now = now
         self.limits = limits
         self.started = self.clock_started = now() if started is None else started

@@ -7,8 +7,9 @@ _SHARE_OF_TREE = 1 / 8
 # A batch takes no longer than this, so that a stop is obeyed promptly.
 _LONGEST_BATCH = 0.1
 _SHARE_OF_TIME_LEFT = 0.4
-# The estimate believes a slow batch at once, and a fast one by this much.
-_RECOVERY = 0.3
+# The estimate believes a fast batch by this much, and a slow one at once, unless it is so slow
+# that the process must have been stalled.
+_RECOVERY, _MOST_SLOWDOWN = 0.3, 8.0
 
 
 class Pacer:
@@ -27,6 +28,8 @@ class Pacer:
     def observe(self, leaves: int, seconds: float) -> None:
         if leaves > 0:
             measured = seconds / leaves
+            if self.seconds_per_leaf > 0:
+                measured = min(measured, _MOST_SLOWDOWN * self.seconds_per_leaf)
             self.seconds_per_leaf = max(
                 measured, self.seconds_per_leaf + _RECOVERY * (measured - self.seconds_per_leaf)
             )

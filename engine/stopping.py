@@ -1,5 +1,6 @@
 """Decides when one search has gone on for long enough."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from .clock import Budget, nodes_for, plan, should_stop
 from .games.game import Position
 from .leaves import LOSS, WIN
-from .limits import Control
+from .limits import Control, Limits
 from .search.ranking import Moves
 
 MOST_VISITS = 2**31 - 2**20
@@ -26,21 +27,19 @@ class Stopper:
 
     def _adopt_limits(self) -> None:
         self.limits = limits = self._control.limits
-        position = self._position
-        self.budget: Budget = plan(
-            limits, position.ply, position.game.typical_plies, self._overhead
-        )
+        self.budget = self._plan(limits)
         self._next_review = 0.0
         counts = [limits.nodes, None if limits.depth is None else nodes_for(limits.depth)]
         if limits.mate_plies is not None and not limits.timed and counts == [None, None]:
             counts.append(nodes_for(limits.mate_plies + _MATE_DEPTH_MARGIN))
         self.most_visits = min(count for count in [*counts, MOST_VISITS] if count is not None)
 
-    def notice_new_limits(self) -> bool:
-        changed = self._control.limits is not self.limits
-        if changed:
+    def _plan(self, limits: Limits) -> Budget:
+        return plan(limits, self._position.ply, self._position.game.typical_plies, self._overhead)
+
+    def notice_new_limits(self) -> None:
+        if self._control.limits is not self.limits:
             self._adopt_limits()
-        return changed
 
     @property
     def repeatable(self) -> bool:
@@ -49,6 +48,12 @@ class Stopper:
 
     def seconds_left(self) -> float:
         return self.budget.maximum - self._control.elapsed()
+
+    def seconds_without_interruption(self) -> float:
+        """What is left, or while pondering what would be left if the hit came now."""
+        if not self.limits.ponder:
+            return self.seconds_left()
+        return self._plan(dataclasses.replace(self.limits, ponder=False)).maximum
 
     def seconds_to_forfeit(self) -> float:
         """What is really left, with no margin."""

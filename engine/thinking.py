@@ -18,8 +18,10 @@ from .search.ranking import Moves, root_lines
 from .search.tree import Tree
 from .stopping import Stopper
 
-# Shares of a move's time for tidying the tree and for advisers.
-_TIDYING_SHARE, _ADVICE_SHARE = 0.5, 0.1
+# Shares of a move's time for tidying the tree, for advisers, and for moves that end the game.
+_TIDYING_SHARE, _ADVICE_SHARE, _ENDINGS_SHARE = 0.5, 0.1, 0.2
+# Clients send a clock of 1 ms when they keep a margin of their own, and a blind move loses anyway.
+_ALWAYS_AFFORDABLE = 0.005
 # Without a clock advisers are held to a count of their checks, so that the search repeats.
 _NODES_PER_ADVICE_CHECK, _LEAST_ADVICE_CHECKS, _MOST_ADVICE_CHECKS = 100, 3, 300
 _WAIT_FOR_THREADS, _WAIT_FOR_CLIENT = 0.0005, 0.02
@@ -43,9 +45,10 @@ class Thinking:
     ) -> None:
         self._workshop, self._tree, self._store = workshop, workshop.tree, workshop.tree.store
         self._position, self._control, self._listener = position, control, listener
-        self._stopper = Stopper(position, control, workshop.move_overhead)
+        overhead = workshop.move_overhead if control.overhead is None else control.overhead
+        self._stopper = Stopper(position, control, overhead)
         self._stepper = position.game.stepper([position.state], workshop.shortcuts)
-        self._only = tuple(set(control.limits.only) & set(position.legal_actions))
+        self._only = tuple(sorted(set(control.limits.only) & set(position.legal_actions)))
         self._allowed = set(self._only or position.legal_actions)
         self._advice: Advice | None = None
         self._kept_visits = 0
@@ -63,7 +66,7 @@ class Thinking:
         return report
 
     def _search(self, advisers: Sequence[Adviser]) -> Report:
-        self._tree.move_to(self._position, _TIDYING_SHARE * self._stopper.seconds_left())
+        self._tree.move_to(self._position, self._seconds_for_tidying(), self._only)
         self._kept_visits = self._visits()
         self._consult(advisers)
         if not self._open_root():
@@ -101,13 +104,17 @@ class Thinking:
     def _open_root(self) -> bool:
         """False if the clock cannot pay for even one evaluation."""
         if self._visits() == 0:
-            if not self._workshop.pacer.can_afford_one(self._stopper.seconds_to_forfeit()):
+            seconds = max(self._stopper.seconds_to_forfeit(), _ALWAYS_AFFORDABLE)
+            if not self._workshop.pacer.can_afford_one(seconds):
                 self._workshop.pacer.doubt()
                 return False
             self._step(self._workshop.batches[0])
         self._tree.open_root(self._allowed)
+        self._kept_visits = min(self._kept_visits, self._visits())
         if self._workshop.shortcuts:
-            self._tree.find_endings(self._stepper)
+            seconds = max(_ENDINGS_SHARE * self._stopper.seconds_left(), _ALWAYS_AFFORDABLE)
+            deadline = self._control.now() + seconds
+            self._tree.find_endings(self._stepper, lambda: self._control.now() > deadline)
         self._store.roots["budget"] = self._stopper.most_visits
         return True
 
@@ -170,6 +177,8 @@ class Thinking:
         if self._visits() >= stopper.most_visits:
             return True
         if not self._workshop.pacer.can_afford_one(stopper.seconds_left()):
+            if self._visits() == self._kept_visits and stopper.seconds_left() > 0:
+                self._workshop.pacer.doubt()
             return True
         root, advised_mate = self._tree.root, len(self._advice.mate) if self._advice else 0
         if not stopper.review_is_due(proven=advised_mate > 0 or root["lower"] == root["upper"]):
@@ -186,7 +195,10 @@ class Thinking:
             self._listener.on_message(
                 "the tree is full, so its least visited lines are dropped: raise Hash to keep them"
             )
-        return self._tree.make_room(_TIDYING_SHARE * self._stopper.seconds_left())
+        return self._tree.make_room(self._seconds_for_tidying(), lambda: self._control.stopped)
+
+    def _seconds_for_tidying(self) -> float:
+        return _TIDYING_SHARE * self._stopper.seconds_without_interruption()
 
     def _report(self) -> Report:
         with self._store.lock:

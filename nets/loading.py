@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..engine.games.game import Game
 from ..errors import NetError
+from ..storage import user_path
 from .contract import METADATA_KEY, MOST_BYTES, NetInfo
 from .foreign import convert
 from .metadata import read_metadata
@@ -20,7 +21,7 @@ def net_path(name: str, game_name: str) -> Path:
     """The file that a user means: the shipped net, if the name is empty or `default`."""
     name = name.strip('"')  # as paths come from a file manager
     if name not in ("", "default"):
-        return Path(name).expanduser()
+        return user_path(name)
     path = SHIPPED / f"{game_name}.onnx"
     if not path.exists():
         raise NetError(f"no {game_name} net is shipped: make one with `sanqi train {game_name}`")

@@ -13,6 +13,7 @@ from ..engine.search.constants import SearchConstants
 from ..errors import NetError, SettingError
 from ..nets.devices import BATCH_SIZES
 from ..nets.evaluator import NetEvaluator
+from ..nets.loading import net_path, open_net
 from ..nets.runner import Net, cpu_batch_size
 from .settings import UCT, UNIFORM, Settings
 
@@ -29,11 +30,17 @@ class Assembly:
 
 
 def assemble(
-    settings: Settings, game: Game, report: Callable[[str], None] = lambda message: None
+    settings: Settings,
+    game: Game,
+    report: Callable[[str], None] = lambda message: None,
+    net: Net | None = None,
 ) -> Assembly:
-    """A warmed-up engine for games of this name and board shape. Raises SanqiError."""
+    """A warmed-up engine for games of this name and board shape. Raises SanqiError.
+
+    Pass `net` if the one that the settings name is open already.
+    """
     evaluator: Evaluator
-    net, description = None, f"no net ({settings.net})"
+    description = f"no net ({settings.net})"
     if settings.net == UNIFORM:
         constants, evaluator = SearchConstants().updated(settings.constants), UniformEvaluator()
     elif settings.net == UCT:
@@ -41,10 +48,8 @@ def assemble(
         constants = UCT_CONSTANTS.updated(settings.constants)
         evaluator = RolloutEvaluator(game, settings.seed or None)
     else:
-        from ..nets.loading import net_path, open_net
-
         path, devices = net_path(settings.net, game.name), _device_numbers(settings.devices)
-        net = open_net(path, game, settings.provider, settings.precision, report, devices)
+        net = net or open_net(path, game, settings.provider, settings.precision, report, devices)
         constants = net.constants.updated(settings.constants)
         evaluator = NetEvaluator(net, game, constants.policy_temperature)
         description = f"net {path.name} on {net.provider} in {net.precision}"

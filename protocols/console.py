@@ -36,7 +36,7 @@ class Console:
         self._logging = False
         self._point_at(log_descriptor, bool(log))
         self._lines: queue.SimpleQueue[Received | None] = queue.SimpleQueue()
-        self._latest: str | None = ""
+        self._latest, self._ended = "", False
         threading.Thread(target=self._read, daemon=True).start()
 
     def receive(self, timeout: float | None = None) -> Received | None:
@@ -48,7 +48,11 @@ class Console:
 
     def is_ending(self, last_word: str) -> bool:
         """Whether the client has already sent its last word, or gone: no time for long waits."""
-        return self._latest is None or self._latest.strip() == last_word
+        return self._ended or self.last_line_is(last_word)
+
+    def last_line_is(self, word: str) -> bool:
+        """Whether that is the newest line to have arrived, read by the protocol yet or not."""
+        return self._latest.strip() == word
 
     def send(self, text: str) -> None:
         """Write one or more lines at once, in ASCII. Any thread may call it."""
@@ -89,7 +93,7 @@ class Console:
                 self._deliver(line)
         if partial:
             self._deliver(partial)
-        self._latest = None
+        self._ended = True
         self._lines.put(None)
 
     def _deliver(self, line: bytes) -> None:

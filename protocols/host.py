@@ -65,7 +65,8 @@ class Host:
         """
         self.stop()
         self.prepare(position.game.name, getattr(position.game, "size", None))
-        self._control = control = Control(capped(limits, self.settings), started)
+        overhead = self.settings.move_overhead / 1000
+        self._control = control = Control(capped(limits, self.settings), started, overhead=overhead)
 
         def search() -> None:
             try:

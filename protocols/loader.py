@@ -12,10 +12,11 @@ from ..errors import SanqiError
 from .settings import AUTO, UNIFORM, Settings
 
 if TYPE_CHECKING:
+    from ..nets.runner import Net
     from .assembly import Assembly
 
 # Settings that an engine is not built from, so changing them loads nothing.
-_PER_SEARCH = ("visits", "move_time", "log")
+_PER_SEARCH = ("visits", "move_time", "move_overhead", "log")
 _DEFAULTS = Settings()
 
 
@@ -34,6 +35,7 @@ class Loader:
         self._version = 0
         self._loaded = False
         self._assembly: Assembly | None = None
+        self._open_nets: dict[object, Net | None] = {}  # the last: most changes need no new one
         self.problem: str | None = None  # why the engine is not the one that was asked for
         threading.Thread(target=self._serve, daemon=True).start()
 
@@ -51,13 +53,14 @@ class Loader:
     def forget(self) -> None:
         """Make the next order load afresh: its file may have changed."""
         with self._changed:
-            self._wanted = None
+            self._wanted, self._open_nets = None, {}
 
     def reject(self, assembly: "Assembly", error: Exception) -> None:
         """An engine failed in play: go on to the next choice."""
         with self._changed:
             if assembly is self._assembly:
                 self._note(error)
+                self._open_nets = {}
                 self._restart(
                     [*_on_later_providers(self._choices[0], assembly), *self._choices[1:]]
                 )
@@ -110,7 +113,18 @@ class Loader:
 
             if order != self._wanted:
                 return None
-            assembly = assemble(settings, game, self._report)
+            wanted_net = (
+                game,
+                settings.net,
+                settings.provider,
+                settings.devices,
+                settings.precision,
+            )
+            self._open_nets = {
+                key: net for key, net in self._open_nets.items() if key == wanted_net
+            }
+            assembly = assemble(settings, game, self._report, self._open_nets.get(wanted_net))
+            self._open_nets = {wanted_net: assembly.net}
             # Collecting among numba's many objects takes 60 ms, which a clock cannot spare.
             gc.unfreeze()
             gc.collect()
@@ -131,7 +145,7 @@ class Loader:
 def _fallbacks(settings: Settings) -> list[Settings]:
     on_cpu = dataclasses.replace(settings, provider="cpu", devices=_DEFAULTS.devices)
     shipped = dataclasses.replace(on_cpu, net="", precision=_DEFAULTS.precision)
-    bare = Settings(net=UNIFORM, move_overhead=settings.move_overhead, hash=min(settings.hash, 64))
+    bare = Settings(net=UNIFORM, hash=min(settings.hash, 64))
     return list(dict.fromkeys([settings, on_cpu, shipped, bare]))
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import SettingError
+from ..storage import user_path
 from .folder import RunFolder
 from .recipes.files import load_recipe
 from .recipes.recipe import Recipe
@@ -41,7 +42,7 @@ class Plan:
 
     @property
     def folder(self) -> RunFolder:
-        return RunFolder(Path(self.run).expanduser())
+        return RunFolder(user_path(self.run))
 
     @property
     def local_workers(self) -> int:

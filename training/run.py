@@ -12,7 +12,7 @@ import numpy as np
 import torch
 
 from ..errors import SettingError, TrainingError
-from ..storage import write_whole
+from ..storage import user_path, write_whole
 from .arena.ladder import rate_budgets
 from .beginning import Beginning, begin
 from .data.episode import Episode
@@ -107,7 +107,7 @@ def _set_up(
 def _open_records(plan: Plan, beginning: Beginning, progress: Progress) -> Iterator[list[Episode]]:
     state, shape = beginning.state, beginning.model.blueprint.board_shape
     reader = RecordReader(plan.game, shape, state.records_read, progress.say)
-    paths = [Path(each).expanduser() for each in plan.records]
+    paths = [user_path(each) for each in plan.records]
     for path in paths:
         if path.resolve() == plan.folder.path.resolve():
             raise SettingError(f"{path} is this run, which has its own games already")

@@ -23,7 +23,8 @@ class Moves:
         self.edges = store.edges_of(index)
         self.children = children = store.nodes[self.edges["child"]]
         self.visits, sign = children["visits"], children["discount"]
-        self.value = children["reward"] + sign * children["value"]
+        known = children["reward"] + sign * children["value"]
+        self.value = np.where(self.visits > 0, known, store.nodes["value"][index])
         self.lower = np.where(sign < 0, -children["upper"], children["lower"])
         self.upper = np.where(sign < 0, -children["lower"], children["upper"])
 
@@ -41,7 +42,8 @@ class Moves:
         won, lost = self.lower == WIN, self.upper == LOSS
         allowed = ~self.children["excluded"]
         undecided = allowed & ~won & ~lost
-        visits = self.visits.astype(np.float64)
+        # The first visit of a move that ends the game only found that out: it is no vote for it.
+        visits = self.visits - (self.lower == self.upper).astype(np.float64)
         if undecided.any():
             leader = int(np.argmax(np.where(undecided, visits + self.value / 4, -1)))
             if lcb_errors > 0:
@@ -88,7 +90,7 @@ def root_lines(
             later_visits=tuple(later_visits),
             visits=int(moves.visits[move]),
             prior=float(priors[move]),
-            value=min(max(float(moves.value[move] if visited else root["value"]), -1.0), 1.0),
+            value=min(max(float(moves.value[move]), -1.0), 1.0),
             draw=float(known["draw"]),
             lower_value=max(float(lower_values[move]), -1.0) if visited else -1.0,
             score=float(known["score"] * (child["discount"] if visited else 1)),

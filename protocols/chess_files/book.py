@@ -2,20 +2,20 @@
 
 import random
 from collections.abc import Callable
-from pathlib import Path
 
 import chess.polyglot
 
 from ...engine.games.chess.fen import board_of
 from ...engine.games.game import Advice, Position
 from ...errors import SettingError
+from ...storage import user_path
 
 _SAMPLED_ENTRIES = 256
 
 
 class BookAdviser:
     def __init__(self, path: str, seed: int | None = None) -> None:
-        self._path, self._chance = Path(path).expanduser().absolute(), random.Random(seed)
+        self._path, self._chance = user_path(path).absolute(), random.Random(seed)
         try:
             with chess.polyglot.open_reader(self._path) as book:
                 gap = len(book) // _SAMPLED_ENTRIES + 1

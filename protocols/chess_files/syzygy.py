@@ -5,7 +5,6 @@ import os
 import re
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import NamedTuple
 
 import chess
@@ -16,6 +15,7 @@ from ...engine.games.chess.fen import board_of
 from ...engine.games.game import Advice, Position
 from ...engine.leaves import DRAW, LOSS, WIN
 from ...errors import SettingError
+from ...storage import user_path
 
 # Syzygy's results are -2 to 2. A win or loss that the fifty-move rule makes a draw is 1 or -1.
 _WON, _CURSED = 2, 1
@@ -38,7 +38,7 @@ class SyzygyAdviser:
         self._tables, self._report = chess.syzygy.Tablebase(), report
         names: list[str] = []
         for text in filter(None, map(str.strip, re.split(f"[;{os.pathsep}]", path_text))):
-            folder = Path(text).expanduser()
+            folder = user_path(text)
             try:
                 self._tables.add_directory(str(folder))
             except OSError as error:

@@ -136,12 +136,13 @@ class _Loop(Generic[SettingsT]):
         grown = "moves" in known_words and words[: len(known_words)] == known_words
         if known is not None and known.game == game and grown:
             position, moves = known, words[len(known_words) :]
-        elif words[:1] == ["startpos"]:
+        elif words[:split] == ["startpos"]:
             position = game.position()
         elif words[:1] == [dialect.position_word]:
             position = game.position(" ".join(words[1:split]))
         else:
-            raise PositionError(f"expected `position startpos` or `{dialect.position_word} ...`")
+            expected = f"`startpos` or `{dialect.position_word} ...`, and then any `moves ...`"
+            raise PositionError(f"expected {expected}, not {' '.join(words)[:60]!r}")
         for move in moves:
             position = position.after(position.parse_move(move))
         return position
@@ -160,25 +161,29 @@ class _Loop(Generic[SettingsT]):
         go, position = parse_go(arguments.split()), self._current_position()
         for fault in go.faults:
             self._tell(fault)
-        if task := self._dialect.task(go, position):
-            self._start_task(task)
-        elif position is None:
-            self._start_task(lambda stopped: self._refuse(go))
-        elif "perft" in go.numbers:
-            depth = min(max(go.numbers["perft"], 1), _DEEPEST_PERFT)
-            self._start_task(lambda stopped: self._perft(position, depth, stopped))
-        else:
-            self._search(go, position)
+        try:
+            if task := self._dialect.task(go, position):
+                self._start_task(task, go)
+            elif position is None:
+                self._start_task(lambda stopped: self._null_answer, go)
+            elif "perft" in go.numbers:
+                self._perft(position, min(max(go.numbers["perft"], 1), _DEEPEST_PERFT))
+            else:
+                self._search(go, position)
+        except Exception as error:
+            self._tell_error(error)
+            self._start_task(lambda stopped: self._null_answer, go)
 
-    def _refuse(self, go: Go) -> str:
-        if go.flags:  # even so, the answer waits for `stop` or `ponderhit`
-            self._task_stopped.wait()
+    @property
+    def _null_answer(self) -> str:
         return f"bestmove {self._dialect.null_move}"
 
-    def _perft(self, position: "Position", depth: int, stopped: Callable[[], bool]) -> str:
+    def _perft(self, position: "Position", depth: int) -> None:
+        """Later commands wait, so that a piped script gets its counts. Only `stop` ends it."""
         from .perft import divide
 
-        return divide(position, depth, stopped, self._console.send)
+        console = self._console
+        console.send(divide(position, depth, lambda: console.last_line_is("stop"), console.send))
 
     def _search(self, go: Go, position: "Position") -> None:
         from ...engine.listener import Listener
@@ -231,12 +236,16 @@ class _Loop(Generic[SettingsT]):
             go = dataclasses.replace(go, numbers=numbers, flags=go.flags - {"ponder"})
             self._host.resume(self._limits(go, position), self._arrival)
 
-    def _start_task(self, task: Task) -> None:
+    def _start_task(self, task: Task, go: Go) -> None:
         def work() -> None:
             try:
-                self._console.send(task(self._task_stopped.is_set))
+                answer = task(self._task_stopped.is_set)
             except Exception as error:
                 self._tell_error(error)
+                answer = self._null_answer
+            if go.flags and answer.startswith("bestmove"):  # it waits for `stop` or `ponderhit`
+                self._task_stopped.wait()
+            self._console.send(answer)
 
         self._task_stopped.clear()
         self._task = threading.Thread(target=work, daemon=True)

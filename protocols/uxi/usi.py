@@ -78,8 +78,6 @@ class Usi(Dialect[UsiSettings]):
         return f"cp {_centipawns(line)}"
 
     def best_move(self, position: "Position", report: "Report") -> str:
-        if _can_declare(position):
-            return "win"
         if report.best and 0 < self.settings.resign_value <= -_centipawns(report.best):
             return "resign"
         return super().best_move(position, report)
@@ -91,8 +89,7 @@ class Usi(Dialect[UsiSettings]):
             overhead = self.settings.move_overhead / 1000
             deadline = time.monotonic() + plan(limits, 0, 0, overhead).maximum
             return lambda stopped: f"checkmate {self._solve(position, deadline, stopped)}"
-        answers_at_once = not go.flags and "perft" not in go.numbers
-        if answers_at_once and position is not None and _can_declare(position):
+        if "perft" not in go.numbers and position is not None and _can_declare(position):
             return lambda stopped: "bestmove win"
         return None
 
@@ -105,7 +102,7 @@ class Usi(Dialect[UsiSettings]):
             return "timeout"
         try:
             solver = MateSolver(self.settings.hash)
-        except MemoryError:
+        except OSError:
             self.tell(f"cannot get {self.settings.hash} MB of memory for USI_Hash")
             return "timeout"
         solution = solver.solve(position, lambda: stopped() or time.monotonic() >= deadline)

@@ -230,3 +230,40 @@ def test_time_is_saved_only_when_the_move_cannot_change():
     assert spent(sharp, clock) < 0.6 * spent(lambda action: 1, clock)
     assert spent(sharp, Limits(time_left=0, byoyomi=2)) > 1.9
     assert spent(sharp, clock, CHESS.position("7k/8/8/8/8/8/6q1/7K w - - 0 1")) < 0.01
+
+
+def test_a_won_game_is_not_stalemated_for_want_of_visits():
+    position = CHESS.position("7k/p7/P7/8/8/8/2Q2PPP/6K1 w - - 0 1")
+    for value, draws in ((0.9, False), (-0.9, True)):
+        best = engine(CHESS, Stub(value=value)).search(position, Limits(nodes=1)).best
+        assert (best.outcome == DRAW) == draws
+
+
+def test_visits_spent_under_another_restriction_are_not_reused():
+    searcher, position = engine(CHESS), CHESS.position()
+    only = (position.parse_move("h2h4"),)
+    for limits in (Limits(nodes=300), Limits(nodes=300, only=only), Limits(nodes=300)):
+        assert searcher.search(position, limits).new_nodes == 300
+    report = searcher.search(position, Limits(nodes=300), advisers=[Always(Advice(only, True))])
+    assert report.best.visits == 299
+
+
+def test_a_stall_of_the_process_spoils_no_later_move():
+    time = FakeTime()
+    stub = time.evaluator(1e-4)
+    searcher = engine(CHESS, stub)
+    searcher.search(CHESS.position(), Control(Limits(nodes=100), now=time))
+    usual, stub.on_call = stub.on_call, lambda count: setattr(time, "now", time.now + 5)
+    searcher.search(CHESS.position(), Control(Limits(move_time=0.3), now=time))
+    stub.on_call = usual
+    assert (
+        searcher.search(CHESS.position(), Control(Limits(move_time=0.05), now=time)).new_nodes > 50
+    )
+
+
+def test_a_mate_in_one_is_played_with_no_time_on_the_clock():
+    time, position = FakeTime(), CHESS.position("6k1/5ppp/8/8/8/8/5PPP/3R2K1 w - - 0 1")
+    searcher = engine(CHESS, time.evaluator(5e-4))
+    searcher.search(CHESS.position(), Control(Limits(nodes=10), now=time))
+    best = searcher.search(position, Control(Limits(time_left=0), now=time)).best
+    assert position.move_name(best.action) == "d1d8"

@@ -38,7 +38,7 @@ def test_a_provider_that_fails_in_play_gives_way_to_the_next(monkeypatch, tmp_pa
     (path := tmp_path / "net.onnx").write_bytes(constant_net(GAME))
     real, asked = assembly.assemble, []
 
-    def pretend(settings, game, report):
+    def pretend(settings, game, report, net):
         asked.append(settings.provider)
         built = real(Settings(net=settings.net, provider="cpu", precision="fp32"), game, report)
         built.net.provider = "tensorrt" if settings.provider == "auto" else settings.provider
@@ -89,3 +89,19 @@ def test_a_move_comes_even_if_nothing_can_be_loaded(monkeypatch):
 )
 def test_the_users_limits_hold_beside_the_clients(given, settings, expected):
     assert capped(given, settings) == expected
+
+
+def test_a_change_of_settings_opens_the_net_again_only_if_it_must(tmp_path):
+    (path := tmp_path / "net.onnx").write_bytes(constant_net(GAME))
+    host = Host(Settings(net=str(path), precision="fp32"), print)
+
+    def loaded(name, text):
+        host.settings = host.settings.with_text(name, text)
+        host.prepare(GAME.name)
+        return host.wait(PATIENCE)
+
+    first = loaded("hash", "8")
+    assert loaded("move_overhead", "500") is first
+    larger = loaded("hash", "16")
+    assert (larger.engine.options.hash_megabytes, larger.net) == (16, first.net)
+    assert loaded("precision", "fp16").net is not first.net

@@ -12,7 +12,7 @@ PATIENCE = 120  # seconds: only against hangs, and enough to compile on a busy m
 
 
 def command(protocol, *arguments):
-    return [sys.executable, "-m", "sanqi", protocol, "--net", "uniform", "--hash", "32", *arguments]
+    return [sys.executable, "-m", "sanqi", protocol, "--net", "uniform", *arguments]
 
 
 class Process:

@@ -74,9 +74,8 @@ class Client:
     def sync(self, *lines):
         """What the engine says to these lines, once it has loaded all that they need."""
         replies = self.ask(*lines, "isready", until="readyok")[:-1]
-        return (
-            replies + self.sync() if any("still loading" in each for each in replies) else replies
-        )
+        said = [each for each in replies if "still loading" not in each]
+        return said if said == replies else said + self.sync()
 
     def answer(self, *lines):
         replies = self.ask(*lines, until="bestmove")

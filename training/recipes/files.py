@@ -9,6 +9,7 @@ from typing import Any
 
 from ...engine.games import GAME_NAMES
 from ...errors import SettingError
+from ...storage import user_path
 from .checks import build, unknown
 from .recipe import Recipe
 
@@ -63,7 +64,7 @@ def _text(value: Any) -> str:
 def _locate(source: str | Path, beside: Path) -> Path:
     if source in PRESETS:
         return _FOLDER / f"{source}.toml"
-    path = beside / Path(source).expanduser()
+    path = beside / user_path(source)
     if not path.exists() and not path.suffix:
         raise unknown("recipe", str(source), PRESETS)
     return path

@@ -1,5 +1,6 @@
 """Finds whole mating lines with df-pn, for mate problems and before the search of a move."""
 
+import mmap
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -27,7 +28,9 @@ class MateSolver:
     """Serves one thread at a time. Its answers depend only on the count of slices it is given."""
 
     def __init__(self, megabytes: int = 16) -> None:
-        self._table = np.zeros((megabytes << 20) // ENTRY.itemsize, ENTRY)
+        # numpy would ask for huge pages, and the first slice would stall on touching them all.
+        memory = mmap.mmap(-1, megabytes << 20, access=mmap.ACCESS_COPY)
+        self._table = np.frombuffer(memory, ENTRY, len(memory) // ENTRY.itemsize)
         self._frames = np.zeros(LONGEST_MATE + 2, FRAME)
         self._nodes = np.zeros((LONGEST_MATE + 2, MAX_ACTIONS), NODE)
         self._searches = np.zeros(1, SEARCH)
