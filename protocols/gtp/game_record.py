@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, cast
 
 from ...engine.games import create_game
 from ...engine.games.go.ruleset import AREA, POSITIONAL, SIMPLE, Ruleset
+from ...engine.games.vertices import PASS
 from .syntax import BLACK, WHITE
 
 if TYPE_CHECKING:
@@ -43,6 +44,23 @@ class GameRecord:
     def position_for(self, side: int) -> "Position":
         return self.game.with_turn(self.position, side)
 
+    def position_to_search(self, side: int) -> "Position":
+        """The search takes dead stones for alive when a second pass ends a game counted by area.
+
+        Where players remove them by agreement, it is therefore not told of the last passes.
+        """
+        agreed = self.ruleset.scoring == AREA and self.ruleset.friendly_pass
+        if not (agreed and self.moves and self.moves[-1][1] == PASS):
+            return self.position_for(side)
+        return self.game.with_turn(self._before_passes.after(self.game.hand_over_action), side)
+
+    @functools.cached_property
+    def _before_passes(self) -> "Position":
+        moves = self.moves
+        while moves and moves[-1][1] == PASS:
+            moves = moves[:-1]
+        return self.position if moves is self.moves else replace(self, moves=moves).position
+
     def repeating_actions(self, side: int) -> set[int]:
         """Legal moves to shun: servers that count area forbid a repeated board, unannounced."""
         if (self.ruleset.scoring, self.ruleset.ko) != (AREA, SIMPLE):
@@ -64,6 +82,8 @@ class GameRecord:
         record = replace(self, moves=(*self.moves, (side, vertex)))
         # What is cached is carried forward, which spares a replay for every move.
         vars(record).update(game=self.game, position=position)
+        if vertex == PASS:
+            vars(record).update(_before_passes=self._before_passes)
         if "_under_superko" in vars(self):
             vars(record).update(_under_superko=self._under_superko.after(side, vertex))
         return record

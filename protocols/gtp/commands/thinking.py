@@ -43,7 +43,7 @@ def _think(
 ) -> "Line":
     record = session.record
     limits = session.clocks[request.side].limits(record.size**2)
-    position, started = record.position_for(request.side), session.arrival
+    position, started = record.position_to_search(request.side), session.arrival
     from ....engine.games.go.passing import PassAdviser
     from ....engine.listener import Listener
 
@@ -93,7 +93,7 @@ def _analyze(session: Session, arguments: str, is_kata: bool) -> None:
     request = parse_request(arguments, session.record.turn, session.record.size, is_kata)
     if request.interval == math.inf:
         request.interval = _USUAL_INTERVAL
-    position = session.record.position_for(request.side)
+    position = session.record.position_to_search(request.side)
     limits = Limits(infinite=True, only=remaining_actions(position, request.avoided))
     if session.names_a_net:
         session.wait_for_engine(or_until=session.inbox.has_more)

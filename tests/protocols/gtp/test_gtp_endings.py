@@ -75,3 +75,11 @@ def test_a_handicap_is_no_reason_to_resign():
     assert not resigns(160, 100, handicap=9)
     assert not resigns(160, 100, opening=[(0, "D4")] * 9)
     assert resigns(320, 100, handicap=9)
+
+
+@pytest.mark.parametrize(("rules", "is_won"), [("chinese", False), ("tromp-taylor", True)])
+def test_a_dead_stone_makes_the_last_pass_a_win_only_where_it_counts(gtp, rules, is_won):
+    gtp.set_up(*WALLS)
+    gtp.ask("komi 0.5", f"kata-set-rules {rules}")
+    words = gtp.ask("play b pass", "kata-genmove_analyze w allow w pass 1").split()
+    assert (float(words[words.index("winrate") + 1]) > 0.9) == is_won
