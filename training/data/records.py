@@ -7,6 +7,7 @@ from pathlib import Path
 from ...errors import RecordError
 from ...nets.contract import NetInfo
 from ...nets.metadata import read_metadata
+from ...protocols.records.containers import folder_members
 from ...protocols.records.reading import read_records
 from ...protocols.records.record import Record, Skip
 from ...protocols.records.replay import replay
@@ -32,60 +33,89 @@ class RecordReader:
         self._game_name, self._board_shape = game_name, board_shape
         self._games_read, self._report = games_read, report
         self._skips = 0
-        self._converted: Episode | None = None
+        self._met = 0  # games of the file in hand, bad ones included
 
     def read(self, paths: Sequence[Path]) -> Iterator[list[Episode]]:
+        """A few games at a time, or none while those that were read before are passed over."""
         for path in paths:
-            key, self._skips = str(path.resolve()), 0
-            # What has grown since is read on from where it ended.
-            run = RunFolder(path)
-            finished = f"{key} as of {(run.games if run.exists() else path).stat().st_mtime_ns}"
-            if finished in self._games_read:
-                continue
-            count = self._games_read.get(key, 0)
-            episodes = itertools.islice(self._episodes(path), count, None)
-            while chunk := list(itertools.islice(episodes, _GAMES_AT_A_TIME)):
-                count = self._games_read[key] = count + len(chunk)
-                yield chunk
-            self._games_read[finished] = count
-            self._report(f"{path}: read {count:,} games, skipped {self._skips:,}")
+            count = self._skips = 0
+            for file in _files(path):
+                try:
+                    for chunk in self._read_on(file):
+                        count += len(chunk)
+                        yield chunk
+                except RecordError as error:
+                    if file == path:
+                        raise
+                    self._skip(error)
+            if count or self._skips:
+                self._report(f"{path}: read {count:,} games, skipped {self._skips:,}")
 
     def check(self, path: Path) -> None:
         """Raise RecordError unless it holds a game to learn from."""
         causes: list[Skip] = []
-        if next(self._episodes(path, causes.append), None) is None:
+        if next(self._episodes(path, 0, causes.append), None) is None:
             cause = f" ({causes[0]})" if causes else ""
             raise RecordError(f"{path} holds no {self._game_name} game to learn from{cause}")
 
+    def _read_on(self, file: Path) -> Iterator[list[Episode]]:
+        """What has grown since it was last read is read on from where it ended."""
+        key, run = str(file.resolve()), RunFolder(file)
+        finished = f"{key} as of {(run.games if run.exists() else file).stat().st_mtime_ns}"
+        if finished in self._games_read:
+            return
+        known = self._games_read.get(key, 0)
+        episodes = self._episodes(file, known, self._skip)
+        while chunk := list(itertools.islice(episodes, _GAMES_AT_A_TIME)):
+            self._games_read[key] = max(known, self._met)
+            yield [episode for episode in chunk if episode is not None]
+        self._games_read[finished] = self._met
+
     def _episodes(
-        self, path: Path, on_skip: Callable[[Skip], None] | None = None
-    ) -> Iterator[Episode]:
-        run = RunFolder(path)
+        self, path: Path, known: int, on_skip: Callable[[Skip], None]
+    ) -> Iterator[Episode | None]:
+        """None stands for each of the first `known` games, which are not replayed."""
+        run, self._met = RunFolder(path), 0
         if run.exists():
             run.require_game(self._game_name)
             shards = Shards(run.games)
-            stored = itertools.chain.from_iterable(shards.latest(shards.positions))
-            yield from (each for each in stored if self._fits(each.game.board_shape))
+            for episode in itertools.chain.from_iterable(shards.latest(shards.positions)):
+                self._met += 1
+                if self._fits(episode.game.board_shape):
+                    yield episode if self._met > known else None
             return
-        for _ in read_records(path, on_skip or self._skip, self._convert):
-            assert self._converted is not None
-            yield self._converted
+        converted: list[Episode | None] = []
 
-    def _convert(self, record: Record) -> None:
-        """As the reader's check, so that an illegal move is reported with its file and number."""
+        def convert(record: Record) -> None:
+            """As the reader's check, so that a bad move is reported with its file and number."""
+            self._met += 1
+            converted.append(self._convert(record) if self._met > known else None)
+
+        for _ in read_records(path, on_skip, convert):
+            yield converted.pop()
+
+    def _convert(self, record: Record) -> Episode:
         if record.game != self._game_name:
             raise RecordError(f"it is a game of {record.game}")
-        self._converted = episode_of(record)
-        if not self._fits(self._converted.game.board_shape):
+        episode = episode_of(record)
+        if not self._fits(episode.game.board_shape):
             raise RecordError("the net does not play on its board")
+        return episode
 
     def _fits(self, board_shape: tuple[int, int]) -> bool:
         return self._board_shape in (None, board_shape)
 
-    def _skip(self, skip: Skip) -> None:
+    def _skip(self, skip: Skip | RecordError) -> None:
         self._skips += 1
         if self._skips <= _MOST_SKIPS_SHOWN:
             self._report(f"skipped {skip}")
+
+
+def _files(path: Path) -> list[Path]:
+    """A folder's files are tallied one by one, since new ones may fall anywhere among them."""
+    if path.is_dir() and not RunFolder(path).exists():
+        return [path / name for name, _ in folder_members(path)]
+    return [path]
 
 
 def describe_records(path: Path) -> list[str]:

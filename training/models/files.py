@@ -61,8 +61,9 @@ def import_model(path: Path) -> tuple[Model, NetInfo]:
 
 def model_of(net: bytes) -> tuple[Model, NetInfo]:
     """A trainable model that computes what an exported net does."""
-    info = NetInfo.from_metadata(read_metadata(net))
-    if info.architecture.get("family") not in _FAMILIES:
+    metadata = read_metadata(net)
+    info = NetInfo.from_metadata(metadata) if contract.METADATA_KEY in metadata else None
+    if info is None or info.architecture.get("family") not in _FAMILIES:
         raise NetError("sanqi's trainer did not make it, but it can be a --teacher")
     game = create_game(info.game)
     if "size" in game.options:

@@ -8,6 +8,7 @@ import numpy as np
 from ...compiled import Array
 from ..game import Advice, Position
 from .board import NO_CELL
+from .ruleset import AREA
 from .status import Assessor, Status
 
 _FIRST_PLAYOUTS, _MORE_PLAYOUTS, _LEAST_PLAYOUTS, _MOST_PLAYOUTS = 8, 24, 80, 400
@@ -15,6 +16,7 @@ _FIRST_PLAYOUTS, _MORE_PLAYOUTS, _LEAST_PLAYOUTS, _MOST_PLAYOUTS = 8, 24, 80, 40
 # Below the second, a move there may yet be worth reading.
 _SETTLED, _CERTAIN = 0.5, 0.9
 _FEW_LIBERTIES = 3
+_WIDE_OPEN = 0.75  # the share of the points that are empty and not yet anyone's for certain
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class PassAdviser:
             ownership = self.ownership(position) if self.ownership else None
             moves = _Moves(position, assessor.status(ownership))
         chosen = moves.worth_reading()
+        if not chosen.any() and position.state["scoring"][0] == AREA:
+            chosen = moves.closing_in()
         if self.cleanup and not chosen.any():
             chosen = moves.cleaning_up()
         pass_action = position.legal_actions[-1]
@@ -87,6 +91,17 @@ class _Moves:
         unsettled = self._is_stone & (is_open | in_atari | np.isin(points["chain"], exposed))
         at_stake: Array = self._sound & (is_open | self._beside(unsettled))
         return at_stake
+
+    def closing_in(self) -> Array:
+        """Moves against stones that are called dead while the board is still wide open.
+
+        The opponent need not agree to that verdict, and under area scoring it is free to prove.
+        """
+        points = self._points
+        has_room = self._status.dead_stones & (points["stone"] < 0) & (points["pass_alive"] == 0)
+        is_open = (~self._is_stone & (points["pass_alive"] == 0)).mean() > _WIDE_OPEN
+        attacks: Array = self._sound & self._beside(has_room) & is_open
+        return attacks
 
     def cleaning_up(self) -> Array:
         """The safest moves that bring the capture of dead stones closer."""

@@ -49,3 +49,16 @@ def test_go_keeps_the_recorded_result_and_moves_out_of_turn(tmp_path):
 def test_real_records_become_lessons(game):
     episodes, _ = read(game, shared(f"data/{game}"))
     assert len(episodes) > 10 and all(episode.positions for episode in episodes)
+
+
+def test_a_folder_that_has_grown_gives_its_new_games_and_no_old_one(tmp_path):
+    (tmp_path / "later").mkdir()
+    tally, fools = {}, MATE.replace("f3 e5", "f4 e6")
+    (tmp_path / "m.pgn").write_text(MATE + ILLEGAL)
+    (tmp_path / "notes.txt").write_text("nothing to see")
+    (first,), said = read("chess", tmp_path, tally)
+    assert "read 1 games, skipped 2" in said[-1]
+    for name in ("a.pgn", "later/z.pgn"):
+        (tmp_path / name).write_text(fools)
+        (new,), _ = read("chess", tmp_path, tally)
+        assert new.final_position() != first.final_position()

@@ -186,3 +186,12 @@ def test_games_without_a_net_end_with_all_settled_and_no_eye_filled(ruleset):
 def test_own_eyes_are_never_advised():
     position = diagram(".x.x... xxxx... ....... ....... ....... ....... ......o")
     assert names(position, position.legal_actions) - advised(position) == {"A7", "C7", "pass"}
+
+
+def test_it_does_not_pass_on_a_wide_open_board_because_the_opponent_does():
+    game = Go(9)
+    position = game.position(game.setup_text([(1, "C3"), (1, "G7")], turn=0))
+    for vertex in ("B4", "C5", "E3", "G2", "F6", "G6", "F7", "F8"):
+        position = position.after(position.parse_move(vertex)).after(game.pass_action)
+    advice = PassAdviser(cleanup=False).advise(position, lambda: True)
+    assert game.pass_action not in advice.actions
