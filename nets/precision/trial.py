@@ -1,6 +1,7 @@
 """Makes a net's cheaper forms, and tries them against fp32 on positions not used to make them."""
 
 import functools
+import sys
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,6 +22,8 @@ _SECONDS_PER_SET, _FEWEST_POSITIONS, _MOST_POSITIONS = 2.0, 96, 384
 # Beyond this, `auto` does not keep the user waiting.
 _LONGEST_SET = 20.0
 _GAMES, _TIMINGS = 4, 7
+# The choice is kept, so a busy machine must not sway it. Windows counts CPU time too coarsely.
+_now = time.perf_counter if sys.platform == "win32" else time.thread_time
 _INT8_FORMS = (Spared(), Spared(stem=True), Spared(stem=True, heads=True))
 
 
@@ -94,9 +97,9 @@ class Trial:
         """The best of a few runs, since other programs can only add time."""
         timings: list[float] = []
         while len(timings) < _TIMINGS and sum(timings) < _SECONDS_PER_SET:
-            began = time.perf_counter()
+            began = _now()
             net.run(self._start.planes, self._start.features, net.search_heads)
-            timings.append(time.perf_counter() - began)
+            timings.append(_now() - began)
         return min(timings) / self._batch_size
 
 
