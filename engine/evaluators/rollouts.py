@@ -7,7 +7,7 @@ import numpy as np
 
 from ..compiled import Array, clone, kernel, random_below
 from ..games.compiled_game import CompiledGame
-from ..games.rules import NO_ACTION, Rules
+from ..games.rules import Rules, no_preference
 from ..leaves import ACTION, DRAW, ONGOING, LeafBatch
 from ..search.constants import SearchConstants
 
@@ -34,7 +34,7 @@ class RolloutEvaluator:
 @functools.cache
 def _rollout_kernel(rules: Rules) -> Callable[..., None]:
     play, list_actions, judge = rules.play, rules.list_actions, rules.judge
-    rollout_action = rules.rollout_action
+    rollout_action, needs_list = rules.rollout_action, rules.rollout_action is no_preference
 
     @kernel
     def roll_out(
@@ -51,12 +51,12 @@ def _rollout_kernel(rules: Rules) -> Callable[..., None]:
             state = clone(states[row])
             count, outcome, plies = list_actions(state, actions), ONGOING, 0
             while outcome == ONGOING and plies < longest:
-                action = rollout_action(state, seed)
-                if action == NO_ACTION:
-                    action = int(np.int64(actions[random_below(seed, count)]))
-                play(state, action)
-                count, plies = list_actions(state, actions), plies + 1
-                outcome = judge(state, count, 0)
+                if needs_list:
+                    play(state, int(np.int64(actions[random_below(seed, count)])))
+                    count = list_actions(state, actions)
+                else:
+                    play(state, rollout_action(state, seed))
+                outcome, plies = judge(state, count, 0), plies + 1
             outcome = DRAW if outcome == ONGOING else outcome
             leaf.value = outcome if state.turn == leaf.turn else -outcome
             leaf.draw, leaf.moves_left, leaf.score = outcome == DRAW, plies, 0.0

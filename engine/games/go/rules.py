@@ -161,14 +161,18 @@ def _count_enclosed(board: Record) -> int:
 def rollout_action(state: Record, seed: Array) -> int:
     """Any legal move but a suicide or one into an own eye; the pass if there is none."""
     board, colour = state.board, mover(state)
-    actions = scratch(CELLS, np.uint16)
-    for last in range(list_actions(state, actions) - 2, -1, -1):
+    empty, count = scratch(CELLS, np.int64), 0
+    for cell in range(board.first, board.end):
+        empty[count] = cell
+        count += board.cells[cell] == EMPTY
+    for last in range(count - 1, -1, -1):
         index = random_below(seed, last + 1)
-        action = int(np.int64(actions[index]))
-        cell = cell_of(board, action)
-        if not is_eye(board, cell, colour) and not is_suicide(board, cell, colour):
-            return action
-        actions[index] = actions[last]
+        cell = empty[index]
+        is_sound = not is_eye(board, cell, colour) and not is_suicide(board, cell, colour)
+        if is_sound and not breaks_ko(state, cell):
+            row, column = divmod(cell - board.first, board.size + 1)
+            return int(row * board.size + column)
+        empty[index] = empty[last]
     return int(board.size * board.size)
 
 
