@@ -15,6 +15,8 @@ _MOST_BEFORE_A_NEW_PERIOD = 0.9
 _INCREMENT_USED = 0.8
 # Even where the overhead is larger than the increment, this much of it buys a search.
 _LEAST_INCREMENT_USED = 0.4
+# In byoyomi every move runs up to the flag, so one hiccup of the machine would lose the game.
+_PERIOD_MARGIN_SHARE, _MOST_PERIOD_MARGIN = 0.1, 0.2
 # The runner-up never gets all the remaining visits.
 _CATCH_UP_SHARE = 0.75
 # Nodes needed for one more ply of reported depth: depth 20 is about 7,500.
@@ -51,7 +53,8 @@ def _less_overhead(seconds: float, overhead: float) -> float:
 
 def _share_of_clock(limits: Limits, time_left: float, moves: float, overhead: float) -> Budget:
     if limits.byoyomi > 0:
-        period = _less_overhead(limits.byoyomi, overhead)
+        margin = min(_PERIOD_MARGIN_SHARE * limits.byoyomi, _MOST_PERIOD_MARGIN)
+        period = _less_overhead(limits.byoyomi, overhead + margin)
         share = min(_EAGERNESS * time_left / moves, time_left)
         return Budget(period, period + share, period + min(_MOST_OVER_OPTIMUM * share, time_left))
     most = _MOST_OF_THE_CLOCK

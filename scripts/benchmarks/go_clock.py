@@ -79,7 +79,7 @@ class Clock:
         shapes = {
             "absolute": (4 * main, 0, 0),
             "canadian": (main, scale, 12),
-            "byoyomi": (main, 0.15 * scale, 3),
+            "byoyomi": (main, 0.25 * scale, 3),
             "fischer": (main, 0.06 * scale, 0),
         }
         return cls(kind, *shapes[kind])

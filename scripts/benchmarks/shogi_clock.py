@@ -39,12 +39,14 @@ class Clock(NamedTuple):
     main: int
     increment: int = 0
     byoyomi: int = 0
+    overhead: int = 20  # the engine's MoveOverhead
 
 
 CLOCKS = (
-    Clock("byoyomi", 500, byoyomi=100),
-    Clock("increment", 1000, increment=60),
-    Clock("sudden death", 4000),
+    # A busy virtual machine can freeze for 100 ms, which so short a period must allow for.
+    Clock("byoyomi", 300, byoyomi=300, overhead=120),
+    Clock("increment", 1500, increment=30),
+    Clock("sudden death", 3000),
 )
 
 
@@ -65,6 +67,7 @@ class Sanqi:
         self._pondering: tuple[list[str], Future[Answer]] | None = None
 
     def new_game(self, clock: Clock, ponder: bool) -> None:
+        self.engine.setoption("MoveOverhead", clock.overhead)
         self.engine.setoption("USI_Ponder", str(ponder).lower())
         self.engine.isready()
         self.engine.usinewgame()

@@ -60,7 +60,7 @@ def test_an_increment_below_the_overhead_still_buys_a_search():
 
 
 def test_byoyomi_is_used_with_a_share_of_the_main_time():
-    assert plan(Limits(time_left=0, byoyomi=5), 50, 120, OVERHEAD) == pytest.approx((4.98,) * 3)
+    assert plan(Limits(time_left=0, byoyomi=5), 50, 120, OVERHEAD) == pytest.approx((4.78,) * 3)
     assert 8 < plan(Limits(time_left=300, byoyomi=5), 0, 120, OVERHEAD).optimum < 20
 
 

@@ -228,7 +228,7 @@ def test_time_is_saved_only_when_the_move_cannot_change():
 
     clock = Limits(time_left=60)
     assert spent(sharp, clock) < 0.6 * spent(lambda action: 1, clock)
-    assert spent(sharp, Limits(time_left=0, byoyomi=2)) > 1.9
+    assert spent(sharp, Limits(time_left=0, byoyomi=2)) > 1.7
     assert spent(sharp, clock, CHESS.position("7k/8/8/8/8/8/6q1/7K w - - 0 1")) < 0.01
 
 
