@@ -30,7 +30,7 @@ class Progress:
 
     def say(self, message: str) -> None:
         if self._live is not None:
-            self._live.console.print(message)
+            self._live.console.print(message, soft_wrap=True)  # paths stay whole
         elif self._stream is not None:
             try:
                 print(message, file=self._stream, flush=True)

@@ -15,7 +15,7 @@ from sanqi.training.folder import RunFolder
 from sanqi.training.recipes.files import load_recipe
 from sanqi.training.state import load_checkpoint
 from support.stubs import minimax, unfinished_positions
-from support.training import TINY, provenance_of, training_rows
+from support.training import TINY, provenance_of, training_rows, wait_for
 
 
 def train_briefly(run, game="tictactoe", minutes=0.01, changes=None, **settings):
@@ -27,6 +27,11 @@ def train_briefly(run, game="tictactoe", minutes=0.01, changes=None, **settings)
         if training_rows(run)[-1]["steps"] >= steps + TINY["learner.refresh_steps"]:
             return net
     pytest.fail("it takes no steps")
+
+
+def train_until_games_are_stored(run):
+    games = training_rows(run)[-1]["games"]
+    wait_for(lambda: train_briefly(run) and training_rows(run)[-1]["games"] > games)
 
 
 @pytest.mark.parametrize("preset", ["fast", "alphazero", "alphago-zero"])
@@ -125,8 +130,8 @@ def test_a_full_disk_loses_nothing_that_was_stored(tmp_path, monkeypatch, name):
     with monkeypatch.context() as patched:
         patched.setattr(pathlib.Path, "write_bytes", fill_up)
         with pytest.raises(TrainingError, match="No space left on device"):
-            train_briefly(tmp_path)
-    train_briefly(tmp_path)
+            train_until_games_are_stored(tmp_path)
+    train_until_games_are_stored(tmp_path)
     assert training_rows(tmp_path)[: len(history)] == history
     assert training_rows(tmp_path)[-1]["games"] > history[-1]["games"]
     assert not list(tmp_path.rglob("*.partial"))

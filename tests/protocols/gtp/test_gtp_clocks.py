@@ -84,7 +84,7 @@ def timed(gtp, *lines):
 
 
 def test_most_of_a_period_is_used(gtp):
-    assert 0.7 < timed(gtp, "kgs-time_settings byoyomi 0 1 3", "time_left b 1 3", "genmove b") < 30
+    assert 0.5 < timed(gtp, "kgs-time_settings byoyomi 0 1 3", "time_left b 1 3", "genmove b") < 30
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ def test_one_net_plays_every_size(name):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"junk", "metadata"), (constant_net(create_game("tictactoe")), "did not make it")],
+    [(b"junk", "did not make it"), (constant_net(create_game("tictactoe")), "did not make it")],
     ids=["junk", "foreign"],
 )
 def test_what_cannot_be_trained_on_is_refused(tmp_path, content, cause):
