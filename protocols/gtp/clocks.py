@@ -12,6 +12,7 @@ from ...engine.limits import Limits
 _LAG_SHARE, _MOST_LAG = 0.15, 1.0
 # A lost period shows that the lag is longer, so each adds multiples of that room, up to a limit.
 _CAUTION_PER_LOSS, _MOST_CAUTION = 2, 5
+_MOST_OF_WHAT_IS_LEFT = 0.8
 # Sudden death keeps time back for an opponent who plays on to the last point. Even a move without
 # search takes these seconds for each point, to see whether the game is over.
 _SECONDS_PER_POINT, _MOST_KEPT_BACK = 8e-5, 0.5
@@ -73,7 +74,10 @@ class Clock:
         if self._main == math.inf:
             return Limits()
         caution = min(1 + _CAUTION_PER_LOSS * self._lost_periods, _MOST_CAUTION)
-        lag = caution * min(_LAG_SHARE * self._period, _MOST_LAG)
+        # The margin is a share of the whole period, or the last of its stones would have none.
+        whole_period = max(self._control.period, self._period)
+        lag = caution * min(_LAG_SHARE * whole_period, _MOST_LAG)
+        lag = min(lag, _MOST_OF_WHAT_IS_LEFT * self._period)
         kept_back = 0.0
         if self._period == self._control.increment == 0:
             kept_back = _SECONDS_PER_POINT * points * max(points - self._moves, 0)

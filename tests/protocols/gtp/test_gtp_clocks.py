@@ -100,3 +100,13 @@ def test_time_left_overrides_the_own_clock(gtp, settings):
 def test_400_moves_fit_in_20_seconds(gtp):
     gtp.ask("boardsize 19", "final_score", "time_settings 20 0 0")
     assert timed(gtp, *["genmove b"] * 400) < 20
+
+
+def test_the_last_stone_of_a_canadian_period_keeps_the_whole_margin():
+    clock = Clock(TimeControl(main=0, period=1, stones=12))
+    left = 1.0
+    for _ in range(12):
+        seconds = clock.limits(361).byoyomi
+        clock.charge(seconds)
+        left -= seconds
+    assert left > 0.1
