@@ -39,7 +39,7 @@ def plan(limits: Limits, ply: int, typical_plies: int, overhead: float) -> Budge
     budget = UNLIMITED
     if limits.time_left is not None:
         moves = max(typical_plies - ply, _LEAST_MOVES_SHARE * typical_plies, 2) / 2
-        budget = _share_of_clock(limits, max(limits.time_left, 0.0), moves, overhead)
+        budget = _share_of_clock(limits, moves, typical_plies / 2, overhead)
     if limits.move_time is not None:
         fixed = _less_overhead(limits.move_time, overhead)
         budget = Budget(*(min(seconds, fixed) for seconds in budget))
@@ -51,7 +51,8 @@ def _less_overhead(seconds: float, overhead: float) -> float:
     return max(seconds - overhead, seconds / 2, 0.0)
 
 
-def _share_of_clock(limits: Limits, time_left: float, moves: float, overhead: float) -> Budget:
+def _share_of_clock(limits: Limits, moves: float, whole_game: float, overhead: float) -> Budget:
+    time_left = max(limits.time_left or 0.0, 0.0)
     if limits.byoyomi > 0:
         margin = min(_PERIOD_MARGIN_SHARE * limits.byoyomi, _MOST_PERIOD_MARGIN)
         period = _less_overhead(limits.byoyomi, overhead + margin)
@@ -61,7 +62,9 @@ def _share_of_clock(limits: Limits, time_left: float, moves: float, overhead: fl
     if limits.moves_to_go:
         moves = min(moves, limits.moves_to_go)
         most = max(most, _MOST_BEFORE_A_NEW_PERIOD / limits.moves_to_go)
-    lag_to_come = max(overhead - limits.increment, 0.0) * (moves - 1)
+    # Sudden death never gives time back, and a game can always go on for as long again.
+    lagging_moves = moves if limits.increment or limits.moves_to_go else max(moves, whole_game)
+    lag_to_come = max(overhead - limits.increment, 0.0) * (lagging_moves - 1)
     usable = max(time_left - overhead, 0.0)
     spare = max(usable - lag_to_come, 0.0)
     gained = _INCREMENT_USED * max(limits.increment - overhead, 0.0)

@@ -33,7 +33,12 @@ def test_no_budget_passes_what_is_on_the_clock(time_left, increment, byoyomi, mo
 
 @pytest.mark.parametrize(
     ("time", "increment", "typical_plies", "moves", "lag"),
-    [(1, 0.01, 120, 300, 0.009), (12, 0.2, 120, 300, 0.02), (20, 0, 250, 400, 0.002)],
+    [
+        (1, 0.01, 120, 300, 0.009),
+        (12, 0.2, 120, 300, 0.02),
+        (20, 0, 250, 400, 0.002),
+        (3, 0, 140, 128, 0.01),
+    ],
 )
 def test_a_long_game_at_the_maximum_never_flags(time, increment, typical_plies, moves, lag):
     for move in range(moves):
