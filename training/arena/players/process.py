@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import io
 import os
 import queue
 import shlex
@@ -19,7 +20,7 @@ from ....errors import SettingError
 from ....protocols.records.record import CRASH, TIME_FORFEIT
 from .player import ForfeitError
 
-_LONGEST_LINE, _MOST_UNREAD_LINES = 1 << 16, 1000
+_LONGEST_LINE, _MOST_UNREAD_CHUNKS = 1 << 16, 100
 _SECONDS_TO_EXIT = 1.0
 
 
@@ -52,11 +53,14 @@ class Process:
             )
         except OSError as error:
             raise ForfeitError(CRASH, f"it does not start: {error.strerror}") from error
-        self._lines: queue.Queue[str | None] = queue.Queue(_MOST_UNREAD_LINES)
-        self._complaints: collections.deque[str | None] = collections.deque(maxlen=2)
+        self._chunks: queue.Queue[list[str] | None] = queue.Queue(_MOST_UNREAD_CHUNKS)
+        self._unread: collections.deque[str] = collections.deque()
+        self._complaints: collections.deque[str] = collections.deque(maxlen=2)
         self._closed = False
         _listen(self._child.stdout, self._keep)
-        self._complaint_reader = _listen(self._child.stderr, self._complaints.append)
+        self._complaint_reader = _listen(
+            self._child.stderr, lambda lines: self._complaints.extend(filter(None, lines or ()))
+        )
 
     def send(self, line: str) -> None:
         assert self._child.stdin
@@ -70,10 +74,13 @@ class Process:
         """Output as it comes, for as long as the caller reads, which must be within `seconds`."""
         deadline = time.monotonic() + seconds
         while (left := deadline - time.monotonic()) > 0:
+            if self._unread:
+                yield self._unread.popleft()
+                continue
             with contextlib.suppress(queue.Empty):
-                if (line := self._lines.get(timeout=left)) is None:
+                if (lines := self._chunks.get(timeout=left)) is None:
                     raise self._crash()
-                yield line
+                self._unread += lines
         raise ForfeitError(TIME_FORFEIT, f"no answer in {seconds:.3g} s")
 
     def close(self, farewell: str | None = None) -> None:
@@ -93,10 +100,10 @@ class Process:
             assert self._child.stdin
             self._child.stdin.close()
 
-    def _keep(self, line: str | None) -> None:
+    def _keep(self, lines: list[str] | None) -> None:
         while not self._closed:
             with contextlib.suppress(queue.Full):
-                return self._lines.put(line, timeout=_SECONDS_TO_EXIT)
+                return self._chunks.put(lines, timeout=_SECONDS_TO_EXIT)
         return None
 
     def _crash(self) -> ForfeitError:
@@ -105,18 +112,23 @@ class Process:
         self._complaint_reader.join(_SECONDS_TO_EXIT)
         code = self._child.returncode
         what = "it closed its output" if code is None else f"it ended with code {code}"
-        said = "".join(f" after saying {line[:200]!r}" for line in self._complaints if line)
+        said = "".join(f" after saying {line[:200]!r}" for line in self._complaints)
         return ForfeitError(CRASH, what + said)
 
 
-def _listen(stream: IO[bytes] | None, keep: Callable[[str | None], None]) -> threading.Thread:
-    """Hands each line to `keep`, and None at the end."""
+def _listen(stream: IO[bytes] | None, keep: Callable[[list[str] | None], None]) -> threading.Thread:
+    """Hands `keep` all the lines that have come at once, and None at the end."""
 
     def read() -> None:
-        assert stream
+        assert isinstance(stream, io.BufferedReader)
+        begun = b""
         with stream:
-            while line := stream.readline(_LONGEST_LINE):
-                keep(line.decode(errors="replace").strip())
+            while chunk := stream.read1(_LONGEST_LINE):
+                *lines, begun = (begun + chunk).split(b"\n")
+                if len(begun) > _LONGEST_LINE:
+                    lines, begun = [*lines, begun], b""
+                keep([line.decode(errors="replace").strip() for line in lines])
+        keep([begun.decode(errors="replace").strip()] if begun else [])
         keep(None)
 
     thread = threading.Thread(target=read, daemon=True)

@@ -25,6 +25,7 @@ class UxiPlayer(OutsidePlayer):
     protocol: str
     position_word: str
     wanted_options: dict[str, str]  # set where the engine has them, unless the user does
+    _named: tuple[Position, list[str]] | None = None  # the last position sent, and its moves
 
     @staticmethod
     @abstractmethod
@@ -75,8 +76,16 @@ class UxiPlayer(OutsidePlayer):
         usual = position.start == game.start_text
         words = ["position", "startpos" if usual else f"{self.position_word} {position.start}"]
         if position.actions:
-            words += ["moves", *game.position(position.start).line_names(position.actions)]
+            words += ["moves", *self._move_names(position)]
         return " ".join(words)
+
+    def _move_names(self, position: Position) -> list[str]:
+        """Only new moves are named afresh: a teacher thinks for less time than all would take."""
+        earlier, names = self._named or (None, [])
+        if earlier is None or position.actions_since(earlier) is None:
+            earlier, names = position.game.position(position.start), []
+        self._named = position, names + earlier.line_names(position.actions[len(names) :])
+        return self._named[1]
 
     def _limit_words(self, clocks: Clocks, turn: int) -> list[str]:
         limits = {"nodes": self.budget.visits, "depth": self.budget.depth}
