@@ -1,15 +1,20 @@
-"""Where caches live, and how files are written so that a crash leaves none half done."""
+"""Where caches live, and how files are read within a limit and written whole."""
 
 import atexit
 import contextlib
+import errno
 import functools
+import gzip
+import io
 import os
 import shutil
 import tempfile
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
 CACHE_VARIABLE = "SANQI_CACHE"
+_CHUNK_BYTES = 1 << 20
 
 
 @functools.cache
@@ -48,6 +53,32 @@ def _private_temporary_folder() -> Path:
 def user_path(text: str | os.PathLike[str]) -> Path:
     """A path as a user typed it. A `~name` that is no user's home stays as it is."""
     return Path(os.path.expanduser(text))  # noqa: PTH111 (pathlib raises on such a name)
+
+
+def read_whole(path: Path, most_bytes: int) -> bytes:
+    """Raises OSError, with the cause as its `strerror`."""
+    with path.open("rb") as stream:
+        return _read_within(stream, most_bytes, "it is larger than")
+
+
+def inflate(packed: bytes, most_bytes: int) -> bytes:
+    """The content of gzip data. Raises OSError, with the cause as its `strerror`."""
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(packed)) as stream:
+            return _read_within(stream, most_bytes, "it inflates to over")
+    except EOFError as error:
+        raise OSError(errno.EINVAL, "the file is truncated") from error
+    except (gzip.BadGzipFile, zlib.error) as error:
+        raise OSError(errno.EINVAL, f"the file is damaged ({error})") from error
+
+
+def _read_within(stream: io.BufferedIOBase, most_bytes: int, refusal: str) -> bytes:
+    content = io.BytesIO()
+    while chunk := stream.read(_CHUNK_BYTES):
+        if content.tell() + len(chunk) > most_bytes:
+            raise OSError(errno.EFBIG, f"{refusal} {most_bytes >> 20} MB")
+        content.write(chunk)
+    return content.getvalue()
 
 
 @contextlib.contextmanager

@@ -5,17 +5,21 @@ import functools
 import gc
 import hashlib
 import inspect
+import pickle
 import re
+import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import filelock
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.serialize import dumps
 
-from ...storage import cache_folder
+from ...storage import cache_folder, write_whole
 
 _RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 # A holder that was suspended must not hold up everyone else for ever.
@@ -34,32 +38,48 @@ def keep_on_disk(dispatcher: Any, helpers: list[Callable[..., Any]]) -> None:
         function.__qualname__ = f"{function.__name__}_{_digest(names.encode())}"
     files = frozenset(Path(inspect.getfile(each)) for each in (function, *helpers))
     folder = cache_folder() / "kernels" / _digest_of_sources(files)
-    configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        dispatcher._cache = _ForgivingCache(function)
-    finally:
-        numba.config.CACHE_DIR = configured
+    dispatcher._cache = _DiskCache(function, folder)
     dispatcher.compile = _one_at_a_time(dispatcher.compile, folder / f"{function.__name__}.lock")
 
 
 def is_on_disk(kernel: Any) -> bool:
-    return any(Path(kernel.stats.cache_path).glob(f"*{kernel.__name__}*.nbc"))
+    return any(Path(kernel.stats.cache_path).glob(f"{kernel.__name__}.*.nbc"))
 
 
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """Treats a damaged file as a miss, and a full disk as no reason to stop."""
+class _DiskCache(NullCache):  # type: ignore[misc]
+    """A file for each signature, with a checksum: damaged machine code would load, and crash."""
+
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
+        self._function, self._folder = function, folder
+
+    @property
+    def cache_path(self) -> str:
+        return str(self._folder)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
         try:
-            return super().load_overload(signature, context)
-        except Exception:
-            with contextlib.suppress(OSError):
-                self.flush()
+            checksum, _, content = self._path(signature, context).read_bytes().partition(b"\n")
+        except OSError:
             return None
+        if checksum != _digest(content).encode():
+            return None
+        return CompileResult._rebuild(context, *pickle.loads(content))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        with contextlib.suppress(OSError):
-            super().save_overload(signature, compiled)
+        if compiled.library.has_dynamic_globals:  # it holds addresses of this process
+            return
+        content, path = dumps(compiled._reduce()), self._path(signature, compiled.target_context)
+        with contextlib.suppress(OSError):  # a full disk is no reason to stop
+            self._folder.mkdir(parents=True, exist_ok=True)
+            write_whole(path, _digest(content).encode() + b"\n" + content)
+
+    def _path(self, signature: Any, context: Any) -> Path:
+        function = self._function
+        cells = dumps([cell.cell_contents for cell in function.__closure__ or ()])
+        place = (function.__module__, function.__qualname__, function.__code__.co_firstlineno)
+        key = (place, cells, signature, context.codegen().magic_tuple())
+        return self._folder / f"{function.__name__}.{_digest(repr(key).encode())}.nbc"
 
 
 def _one_at_a_time(compile_or_load: Callable[[Any], Any], lock_file: Path) -> Callable[[Any], Any]:
@@ -83,7 +103,7 @@ def _digest_of_sources(files: frozenset[Path]) -> str:
         found = _imported_by(waiting.pop()) - reached
         reached |= found
         waiting += found
-    toolchain = f"{numba.__version__} {numba.config.BOUNDSCHECK}"
+    toolchain = f"{sys.implementation.cache_tag} {numba.__version__} {numba.config.BOUNDSCHECK}"
     return _digest(" ".join([toolchain, *map(_source, sorted(reached))]).encode())
 
 

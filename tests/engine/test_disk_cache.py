@@ -47,10 +47,16 @@ def test_processes_share_one_compile_and_notice_a_changed_helper(toy):
     assert result_and_hits(start(toy)) == (21, 0)
 
 
-@pytest.mark.parametrize("kind", ["nbi", "nbc"])
-def test_a_damaged_cache_is_rebuilt(toy, kind):
+def with_a_flipped_bit(content):
+    """In the middle of the machine code, where the file would still load."""
+    place = content.index(b"ELF") + 100
+    return content[:place] + bytes([content[place] ^ 1]) + content[place + 1 :]
+
+
+@pytest.mark.parametrize("damage", [lambda content: content[:100], with_a_flipped_bit])
+def test_a_damaged_cache_is_rebuilt(toy, damage):
     result_and_hits(start(toy))
-    (file,) = (toy / "cache").rglob(f"*.{kind}")
-    file.write_bytes(file.read_bytes()[:100])
+    (file,) = (toy / "cache").rglob("*.nbc")
+    file.write_bytes(damage(file.read_bytes()))
     assert result_and_hits(start(toy)) == (11, 0)
     assert result_and_hits(start(toy)) == (11, 1)
