@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from .levels import FULL_STRENGTH
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -21,6 +23,9 @@ class Limits:
     only: tuple[int, ...] = ()  # the root actions to search; all if empty
     infinite: bool = False  # the result waits for a stop
     ponder: bool = False  # the result and the clock wait for a stop or a ponder hit
+    level: float = FULL_STRENGTH  # see `levels.py`
+    varied: bool = False  # see `variety.py`
+    seed: int = 0  # with the position it fixes what those two draw; 0 draws afresh
 
     @property
     def timed(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from .clock import Budget, nodes_for, plan, should_stop
 from .games.game import Position
 from .leaves import LOSS, WIN
+from .levels import visits_at
 from .limits import Control, Limits
 from .search.ranking import Moves
 
@@ -32,7 +33,8 @@ class Stopper:
         counts = [limits.nodes, None if limits.depth is None else nodes_for(limits.depth)]
         if limits.mate_plies is not None and not limits.timed and counts == [None, None]:
             counts.append(nodes_for(limits.mate_plies + _MATE_DEPTH_MARGIN))
-        self.most_visits = min(count for count in [*counts, MOST_VISITS] if count is not None)
+        counts += [visits_at(limits.level), MOST_VISITS]
+        self.most_visits = min(count for count in counts if count is not None)
 
     def _plan(self, limits: Limits) -> Budget:
         return plan(limits, self._position.ply, self._position.game.typical_plies, self._overhead)

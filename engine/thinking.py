@@ -3,20 +3,24 @@
 import contextlib
 import itertools
 import math
+import random
 import threading
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .clock import depth_of
 from .games.game import Advice, Adviser, Position
-from .leaves import Evaluator, LeafBatch
+from .leaves import ONGOING, Evaluator, LeafBatch
+from .levels import FULL_STRENGTH, candidates
 from .limits import Control
 from .listener import Listener
 from .pacing import Pacer
 from .report import Line, Report
+from .search.layout import unpack_priors
 from .search.ranking import Moves, root_lines
 from .search.tree import Tree
 from .stopping import Stopper
+from .variety import LINES_COMPARED, is_opening, varied
 
 # Shares of a move's time for tidying the tree, for advisers, and for moves that end the game.
 _TIDYING_SHARE, _ADVICE_SHARE, _ENDINGS_SHARE = 0.5, 0.1, 0.2
@@ -50,6 +54,7 @@ class Thinking:
         self._stepper = position.game.stepper([position.state], workshop.shortcuts)
         self._only = tuple(sorted(set(control.limits.only) & set(position.legal_actions)))
         self._allowed = set(self._only or position.legal_actions)
+        self._is_weakened = control.limits.level < FULL_STRENGTH
         self._advice: Advice | None = None
         self._kept_visits = 0
         self._failures: list[Exception] = []  # of the other threads
@@ -66,6 +71,8 @@ class Thinking:
         return report
 
     def _search(self, advisers: Sequence[Adviser]) -> Report:
+        if self._is_weakened:  # it must not profit from pondering or analysis
+            self._tree.forget()
         self._tree.move_to(self._position, self._seconds_for_tidying(), self._only)
         self._kept_visits = self._visits()
         self._consult(advisers)
@@ -76,7 +83,10 @@ class Thinking:
             with self._other_threads():
                 done = self._grow()
             if done or not self._free_memory():
-                return self._report()
+                break
+        if self._is_weakened:  # nor leave its blind spots to the next search
+            self._tree.forget()
+        return self._final_report()
 
     def _visits(self) -> int:
         return int(self._tree.root["visits"])
@@ -89,16 +99,18 @@ class Thinking:
             stopper.notice_new_limits()
             if self._control.stopped:
                 return True
-            if stopper.budget.optimum < math.inf:
-                return self._control.elapsed() >= _ADVICE_SHARE * stopper.budget.optimum
-            return next(checks) >= min(most_checks, _MOST_ADVICE_CHECKS)
+            if self._control.elapsed() >= _ADVICE_SHARE * stopper.budget.optimum:
+                return True
+            is_counted = self._is_weakened or stopper.budget.optimum == math.inf
+            return is_counted and next(checks) >= min(most_checks, _MOST_ADVICE_CHECKS)
 
         for adviser in advisers:
             advice = adviser.advise(self._position, out_of_time)
-            if advice and (actions := self._allowed.intersection(advice.actions)):
-                whole = len(actions) == len(advice.actions)
-                self._advice = advice if whole else Advice(tuple(actions), advice.exclusive)
-                self._allowed = actions if advice.exclusive else self._allowed
+            self._advice = _within(advice, self._allowed)
+            if advice and self._advice:
+                # A level keeps to a book and to good manners, but has to find a win for itself.
+                if advice.exclusive and not (self._is_weakened and advice.outcome != ONGOING):
+                    self._allowed = set(self._advice.actions)
                 return
 
     def _open_root(self) -> bool:
@@ -110,6 +122,8 @@ class Thinking:
                 return False
             self._step(self._workshop.batches[0])
         self._tree.open_root(self._allowed)
+        if self._is_weakened:
+            self._overlook_moves()
         self._kept_visits = min(self._kept_visits, self._visits())
         if self._workshop.shortcuts:
             seconds = max(_ENDINGS_SHARE * self._stopper.seconds_left(), _ALWAYS_AFFORDABLE)
@@ -117,6 +131,19 @@ class Thinking:
             self._tree.find_endings(self._stepper, lambda: self._control.now() > deadline)
         self._store.roots["budget"] = self._stopper.most_visits
         return True
+
+    def _overlook_moves(self) -> None:
+        edges = self._store.edges_of(self._store.roots["node"][0])
+        pairs = zip(edges["action"].tolist(), unpack_priors(edges["prior"]).tolist(), strict=True)
+        priors = {action: prior for action, prior in pairs if action in self._allowed}
+        self._allowed = candidates(priors, self._control.limits.level, self._chance())
+        self._only, self._advice = tuple(self._allowed), _within(self._advice, self._allowed)
+        self._tree.open_root(self._allowed)
+
+    def _chance(self) -> random.Random:
+        """It has no memory, so that pondering and moves taken back change no later choice."""
+        seed, position = self._control.limits.seed, self._position
+        return random.Random(f"{seed} {position.start} {position.actions}" if seed else None)
 
     def _grow(self) -> bool:
         """True when the search is done, False when the tree is full."""
@@ -130,7 +157,7 @@ class Thinking:
                 busy = self._store.header["pending"] > 0 or not self._control.held
                 self._control.wait(_WAIT_FOR_THREADS if busy else _WAIT_FOR_CLIENT)
             if self._control.now() >= self._next_progress:
-                self._listener.on_progress(self._report())
+                self._listener.on_progress(self._report(self._listener.lines))
                 self._next_progress = self._control.now() + self._listener.interval
         return True
 
@@ -200,11 +227,17 @@ class Thinking:
     def _seconds_for_tidying(self) -> float:
         return _TIDYING_SHARE * self._stopper.seconds_without_interruption()
 
-    def _report(self) -> Report:
+    def _final_report(self) -> Report:
+        count = self._listener.lines
+        if self._is_weakened or not (self._control.limits.varied and is_opening(self._position)):
+            return self._report(count)
+        report = self._report(max(count, LINES_COMPARED))
+        advised = set(self._advice.actions) if self._advice else self._allowed
+        return replace(report, lines=varied(report.lines, advised, self._chance())[:count])
+
+    def _report(self, count: int) -> Report:
         with self._store.lock:
-            lines = root_lines(
-                self._store, self._position, self._listener.lines, self._only, self._advice
-            )
+            lines = root_lines(self._store, self._position, count, self._only, self._advice)
         return Report(
             lines=lines,
             nodes=self._visits(),
@@ -215,3 +248,11 @@ class Thinking:
             used_share=self._store.used_share,
             tablebase_hits=self._advice.tablebase_hits if self._advice else 0,
         )
+
+
+def _within(advice: Advice | None, allowed: set[int]) -> Advice | None:
+    """What is left of advice where only some moves may be played."""
+    if advice is None or not (actions := allowed.intersection(advice.actions)):
+        return None
+    whole = len(actions) == len(advice.actions)
+    return advice if whole else Advice(tuple(actions), advice.exclusive)

@@ -66,7 +66,8 @@ class Host:
         self.stop()
         self.prepare(position.game.name, getattr(position.game, "size", None))
         overhead = self.settings.move_overhead / 1000
-        self._control = control = Control(capped(limits, self.settings), started, overhead=overhead)
+        limits = for_play(limits, self.settings)
+        self._control = control = Control(limits, started, overhead=overhead)
 
         def search() -> None:
             try:
@@ -81,7 +82,7 @@ class Host:
     def resume(self, limits: Limits, started: float | None = None) -> None:
         """Let the running search go on under other limits: a ponder hit."""
         if self._control is not None:
-            self._control.resume(capped(limits, self.settings), started)
+            self._control.resume(for_play(limits, self.settings), started)
 
     def stop(self) -> None:
         """End any search. It has been reported when this returns."""
@@ -125,6 +126,19 @@ class Host:
                 break
             assembly = self.loader.wait(_POLL_SECONDS)
         return assembly or self.loader.wait(0)
+
+
+def for_play(limits: Limits, settings: Settings) -> Limits:
+    return capped(with_level(limits, settings), settings)
+
+
+def with_level(limits: Limits, settings: Settings) -> Limits:
+    """Analysis and the search for a mate stay at full strength, and draw nothing at random."""
+    if limits.infinite or limits.mate_plies is not None:
+        return limits
+    return dataclasses.replace(
+        limits, level=settings.strength, varied=settings.variety, seed=settings.seed
+    )
 
 
 def capped(limits: Limits, settings: Settings) -> Limits:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .assembly import Assembly
 
 # Settings that an engine is not built from, so changing them loads nothing.
-_PER_SEARCH = ("visits", "move_time", "move_overhead", "log")
+_PER_SEARCH = ("level", "variety", "visits", "move_time", "move_overhead", "log")
 _DEFAULTS = Settings()
 
 

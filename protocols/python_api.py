@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..engine.games import create_game
+from ..engine.games.game import Position
 from ..engine.limits import Limits
 from ..engine.listener import Listener
 from ..errors import SettingError
 from .assembly import assemble
-from .host import capped
+from .host import capped, for_play
 from .settings import Settings
 
 
@@ -54,12 +55,31 @@ class Engine:
         seconds: float | None = None,
         lines: int = 1,
     ) -> list[Line]:
-        """The best lines after `moves` from `start`, best first; none if there is no legal move."""
-        for name, number in {"visits": visits, "seconds": seconds, "lines": lines}.items():
-            if number is not None and not number > 0:
-                raise SettingError(f"{name} must be above 0, not {number!r}")
-        position = self._game.position(start, moves.split() if isinstance(moves, str) else moves)
+        """The best lines after `moves` from `start`, best first; none if there is no legal move.
+
+        This is analysis: it is at full strength whatever the level, and draws nothing at random.
+        """
+        _require_positive(visits=visits, seconds=seconds, lines=lines)
         limits = capped(Limits(nodes=visits, move_time=seconds), self._settings)
+        return self._lines(self._position(start, moves), limits, lines)
+
+    def play(
+        self,
+        moves: Iterable[str] = (),
+        *,
+        start: str | None = None,
+        visits: int | None = None,
+        seconds: float | None = None,
+    ) -> Line | None:
+        """The engine's move as an opponent, at its level; None if there is no legal move."""
+        _require_positive(visits=visits, seconds=seconds)
+        limits = for_play(Limits(nodes=visits, move_time=seconds), self._settings)
+        return next(iter(self._lines(self._position(start, moves), limits, 1)), None)
+
+    def _position(self, start: str | None, moves: Iterable[str]) -> Position:
+        return self._game.position(start, moves.split() if isinstance(moves, str) else moves)
+
+    def _lines(self, position: Position, limits: Limits, count: int) -> list[Line]:
         return [
             Line(
                 moves=tuple(position.line_names(line.actions)),
@@ -69,5 +89,11 @@ class Engine:
                 score=line.score,
                 mate=None if line.mate_plies is None else line.outcome * line.mate_plies,
             )
-            for line in self._engine.search(position, limits, Listener(lines=lines)).lines
+            for line in self._engine.search(position, limits, Listener(lines=count)).lines
         ]
+
+
+def _require_positive(**numbers: float | None) -> None:
+    for name, number in numbers.items():
+        if number is not None and not number > 0:
+            raise SettingError(f"{name} must be above 0, not {number!r}")

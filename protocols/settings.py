@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, Self
 
+from ..engine.levels import FULL_STRENGTH, WEAKEST
 from ..engine.search.constants import NUMBER_NAMES
 from ..errors import SettingError
 
@@ -73,6 +74,14 @@ class Settings:
         "`uniform` for none, `uct` for random rollouts",
         is_path=True,
     )
+    level: int = setting(
+        FULL_STRENGTH,
+        "Level",
+        "from 1, a beginner, to 10, full strength; analysis ignores it",
+        least=WEAKEST,
+        most=FULL_STRENGTH,
+    )
+    variety: bool = setting(True, "Variety", "vary the opening among moves that are about equal")
     threads: int = setting(1, "Threads", "busy cores, the net's included", least=1, most=256)
     hash: int = setting(256, "Hash", "megabytes for the tree and the cache", least=1, most=16384)
     visits: int = setting(0, "Visits", "the most visits for a move; 0 for no limit", most=10**9)
@@ -122,6 +131,11 @@ class Settings:
             label = declarations[name].label
             raise SettingError(f"{label} must be {expected}, not {text!r}") from None
         return dataclasses.replace(self, **{name: value})
+
+    @property
+    def strength(self) -> float:
+        """The level to play at, which a protocol's own scale may put between whole numbers."""
+        return self.level
 
     @property
     def constants(self) -> dict[str, float]:

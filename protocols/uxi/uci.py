@@ -10,6 +10,7 @@ from ...engine.limits import Limits
 from ...errors import SanqiError
 from ..settings import setting
 from .dialect import Dialect, UxiSettings
+from .elo import LEAST_ELO, MOST_ELO, level_for
 from .go import Go
 from .loop import run_loop
 
@@ -24,15 +25,28 @@ _Opened = TypeVar("_Opened")
 _CENTIPAWN_SCALE, _CENTIPAWN_ANGLE = 90, 1.5637541897
 # Tablebases are read in Python, which is slow. They get at most these shares of the time.
 _PROBING_SHARE_OF_CLOCK, _PROBING_SHARE_OF_MOVE_TIME = 0.2, 0.7
+_USUAL_ELO = 1500
 
 
 @dataclass(frozen=True)
 class UciSettings(UxiSettings):
+    limit_strength: bool = setting(False, "UCI_LimitStrength", "play at UCI_Elo, whatever Level is")
+    elo: int = setting(
+        min(_USUAL_ELO, MOST_ELO),
+        "UCI_Elo",
+        f"a rating from {LEAST_ELO} to {MOST_ELO}, for the shipped net",
+        least=LEAST_ELO,
+        most=MOST_ELO,
+    )
     chess960: bool = setting(False, "UCI_Chess960", "castling is written as king takes rook")
     show_wdl: bool = setting(False, "UCI_ShowWDL", "show the chances of a win, a draw and a loss")
     syzygy_path: str = setting("", "SyzygyPath", "folders of Syzygy tablebases", is_path=True)
     own_book: bool = setting(False, "OwnBook", "play from the book while it has a move")
     book_file: str = setting("", "BookFile", "a Polyglot opening book", is_path=True)
+
+    @property
+    def strength(self) -> float:
+        return level_for(self.elo) if self.limit_strength else self.level
 
 
 class Uci(Dialect[UciSettings]):

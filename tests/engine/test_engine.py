@@ -10,7 +10,7 @@ from sanqi.engine.games.game import Advice
 from sanqi.engine.leaves import DRAW, LOSS, ONGOING, WIN
 from sanqi.engine.limits import Control, Limits
 from sanqi.engine.listener import Listener
-from support.stubs import Stub, minimax, unfinished_positions
+from support.stubs import Always, Stub, minimax, unfinished_positions
 
 TICTACTOE, CHESS = create_game("tictactoe"), create_game("chess")
 ALL_LINES = Listener(lines=500)
@@ -22,14 +22,6 @@ def engine(game, evaluator=None, **options):
 
 def outline(report):
     return [(line.actions, line.visits, line.value) for line in report.lines]
-
-
-class Always:
-    def __init__(self, advice):
-        self.advice = advice
-
-    def advise(self, position, out_of_time):
-        return self.advice
 
 
 class FakeTime:

@@ -79,7 +79,9 @@ def test_a_search_repeats_exactly(uci):
         uci.send("ucinewgame")
         return last["nodes"], last["cp"], last["pv"]
 
+    uci.sync("setoption name Seed value 1")
     assert summary() == summary()
+    uci.sync("setoption name Seed value 0")
 
 
 @pytest.mark.parametrize("symbols", ["KQRkpp", "KRRkn", "KQkr", "krrbKPP"])

@@ -25,6 +25,14 @@ class Stub:
         self.on_call(len(rows))
 
 
+class Always:
+    def __init__(self, advice):
+        self.advice = advice
+
+    def advise(self, position, out_of_time):
+        return self.advice
+
+
 @functools.cache
 def minimax(game, text):
     """The outcome for the side to move, and the plies to it when both sides play their best."""

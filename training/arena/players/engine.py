@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import random
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -10,12 +11,14 @@ from ....engine.games.game import Game, Position
 from ....engine.limits import Limits
 from ....errors import SettingError
 from ....protocols.assembly import assemble
+from ....protocols.host import with_level
 from ....protocols.settings import Settings, suggestion
 from ..budget import Budget, plain_key
 from .player import NO_CLOCKS, Choice, Clocks, Player
 
 # No pipe lies between this player and the referee.
 _MOVE_OVERHEAD_MILLISECONDS = 5
+_AT_ITS_BEST = Settings(variety=False)
 
 
 class EnginePlayer(Player):
@@ -27,13 +30,17 @@ class EnginePlayer(Player):
         engine: Engine,
         budget: Budget | int,
         game_options: Mapping[str, Any] | None = None,
+        settings: Settings = _AT_ITS_BEST,
     ) -> None:
         super().__init__(name, budget if isinstance(budget, Budget) else Budget(visits=budget))
         self.engine, self._game_options = engine, game_options or {}
+        self._settings, self._seeds = settings, random.Random(settings.seed)
         self._last_seen: Position | None = None
 
     def new_game(self, start: Position) -> None:
         self.engine.new_game()
+        # With one seed for the whole match, an opening would always lead to the same game.
+        self._settings = dataclasses.replace(self._settings, seed=self._seeds.randrange(1, 2**31))
 
     def choose(self, position: Position, clocks: Clocks = NO_CLOCKS) -> Choice:
         budget, clock = self.budget, clocks[position.turn]
@@ -46,7 +53,7 @@ class EnginePlayer(Player):
                 byoyomi=clock.control.byoyomi,
                 moves_to_go=clock.moves_to_go,
             )
-        best = self.engine.search(self._as_seen(position), limits).best
+        best = self.engine.search(self._as_seen(position), with_level(limits, self._settings)).best
         return Choice(best.action, best.value, best.draw, best.score) if best else Choice(None)
 
     def _as_seen(self, position: Position) -> Position:
@@ -89,7 +96,8 @@ def load_engine_player(
     own_game = dataclasses.replace(game, **game_options)
     if own_game.board_shape != game.board_shape:
         raise SettingError(f"{name} cannot have a board of its own: use --size")
-    return EnginePlayer(name, assemble(settings, own_game, report).engine, budget, game_options)
+    engine = assemble(settings, own_game, report).engine
+    return EnginePlayer(name, engine, budget, game_options, settings)
 
 
 def _json_or_text(text: str) -> Any:
