@@ -10,7 +10,7 @@ from ...errors import NetError
 from ..derived import derive
 
 # Raise it when a change here should make users' cached choices again.
-_VERSION = 1
+_VERSION = 2
 _AUTOMATIC = {"cpu": "int8", "coreml": "fp32"}  # and fp16 on any other provider
 
 

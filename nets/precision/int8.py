@@ -1,36 +1,22 @@
-"""Static int8 quantisation: weights per output channel, and activations per tensor.
+"""Static int8 quantisation. A tower of convolutions and sums stays in integers from end to end."""
 
-Convolutions become integer ones, and so do the residual sums between them, so a tower stays in
-int8 from end to end. A ReLU costs nothing there: the range of its output starts at zero.
-"""
-
-from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import onnx
-from onnx import helper, numpy_helper
 
 from ...engine.compiled import Array
-from .. import contract
-from .ranges import measure_ranges
-
-_MICROSOFT = "com.microsoft"
-_WEIGHT_LEVELS, _ACTIVATION_LEVELS = 127, 255
-# Smaller matrices gain nothing from integers.
-_LEAST_MATRIX = 64 * 64
-_POOLS = {"GlobalAveragePool": "ReduceMean", "GlobalMaxPool": "ReduceMax"}
-_OPSET_WITH_AXES_AS_INPUT = 18
-
-
-class Spared(NamedTuple):
-    """Layers to leave in float, beside the heads' 1×1 convolutions, which always are."""
-
-    stem: bool = False  # for inputs that hold an unscaled counter
-    heads: bool = False
-
+from .editing import MICROSOFT, Editor
+from .grids import choose_grids
+from .layers import Layer, Spared, choose_layers, is_plain_convolution
+from .statistics import measure
+from .weights import by_filter, mean_response, round_filters, round_matrix
 
 NOTHING_SPARED = Spared()
+# Smaller matrices gain nothing from integers.
+_LEAST_MATRIX = 64 * 64
+_LARGEST_BIAS = 2**30
+_POOLS = {"GlobalAveragePool": "ReduceMean", "GlobalMaxPool": "ReduceMax"}
 
 
 class _Quantised(NamedTuple):
@@ -44,166 +30,116 @@ class _Quantised(NamedTuple):
 def quantise(
     content: bytes, planes: Array, features: Array, spared: Spared = NOTHING_SPARED
 ) -> bytes:
-    """The same net in int8, with its ranges taken from these encoded positions."""
-    model = onnx.load_from_string(content)
-    rewriter = _Rewriter(model, spared)
-    rewriter.rewrite(measure_ranges(model, rewriter.measured, planes, features))
-    if all(each.domain != _MICROSOFT for each in model.opset_import):
-        model.opset_import.append(helper.make_opsetid(_MICROSOFT, 1))
-    return bytes(model.SerializeToString())
+    """The same net in int8, calibrated on these encoded positions."""
+    return _Rewriter(onnx.load_from_string(content), planes, features, spared).rewrite()
 
 
 class _Rewriter:
-    def __init__(self, model: onnx.ModelProto, spared: Spared) -> None:
-        self._graph = graph = model.graph
-        self._opset = max(each.version for each in model.opset_import if not each.domain)
-        self._weights = {each.name: each for each in graph.initializer}
-        self._readers: defaultdict[str, list[onnx.NodeProto]] = defaultdict(list)
-        for node in graph.node:
-            for name in node.input:
-                self._readers[name].append(node)
-        self._chosen = self._choose(spared)
-        self.measured = sorted(
-            {name for node in self._chosen.values() for name in self._activations(node)}
-        )
-        self._nodes: list[onnx.NodeProto] = []
-        self._ranges: dict[str, tuple[float, float]] = {}
+    def __init__(
+        self, model: onnx.ModelProto, planes: Array, features: Array, spared: Spared
+    ) -> None:
+        self._graph = Editor(model)
+        self._layers = layers = choose_layers(self._graph, spared)
+        tensors = sorted({name for layer in layers for name in (*layer.sources, layer.result)})
+        self._measured = measure(model, tensors, planes, features)
+        self._grids = choose_grids(self._graph, layers, self._measured)
         self._quantised: dict[str, _Quantised] = {}
+        # The layers' results in float, still divided by their spreads.
+        self._evened: dict[str, str] = {}
 
-    def _choose(self, spared: Spared) -> dict[str, onnx.NodeProto]:
-        """The convolutions and sums to make integer, by the name of their output."""
-        chosen, integer, before_conv = {}, set[str](), self._tensors_before_a_convolution()
-        for node in self._graph.node:
-            if node.op_type == "Conv" and all(name in self._weights for name in node.input[1:]):
-                is_stem, is_head = contract.PLANES in node.input, node.output[0] not in before_conv
-                pointwise = set(self._weights[node.input[1]].dims[2:]) == {1}
-                if (is_stem and spared.stem) or (is_head and (pointwise or spared.heads)):
-                    continue
-            elif not (
-                node.op_type == "Add" and integer & set(node.input) and self._is_rectified(node)
-            ):
-                continue
-            chosen[node.output[0]] = node
-            integer.add(self._result(node))
-        return chosen
-
-    def _tensors_before_a_convolution(self) -> set[str]:
-        found: set[str] = set()
-        for node in reversed(self._graph.node):
-            if node.op_type == "Conv" or found & set(node.output):
-                found.update(node.input)
-        return found
-
-    def _only_reader(self, node: onnx.NodeProto, operator: str) -> onnx.NodeProto | None:
-        readers = self._readers[node.output[0]]
-        return readers[0] if [each.op_type for each in readers] == [operator] else None
-
-    def _is_rectified(self, node: onnx.NodeProto) -> bool:
-        """Sums that no ReLU follows grow along a trunk, and lose too much in eight bits."""
-        following = self._only_reader(node, "Add")
-        return self._is_rectified(following) if following else self._result(node) != node.output[0]
-
-    def _result(self, node: onnx.NodeProto) -> str:
-        """A node's output, after the ReLU that it absorbs."""
-        return str((self._only_reader(node, "Relu") or node).output[0])
-
-    def _activations(self, node: onnx.NodeProto) -> list[str]:
-        return [*node.input[: 1 if node.op_type == "Conv" else 2], self._result(node)]
-
-    def rewrite(self, ranges: dict[str, tuple[float, float]]) -> None:
-        self._ranges = ranges
-        absorbed = {self._result(node) for node in self._chosen.values()}
-        for node in self._graph.node:
-            if node.output[0] in self._chosen:
-                self._write_integer(node)
-            elif node.op_type in _POOLS and node.input[0] in absorbed:
+    def rewrite(self) -> bytes:
+        graph = self._graph
+        layers = {layer.node.output[0]: layer for layer in self._layers}
+        for node in graph.nodes:
+            if node.output[0] in layers:
+                self._write_layer(layers[node.output[0]])
+            elif node.output[0] in self._evened:
+                continue  # a ReLU that its layer took in
+            elif node.op_type in _POOLS and node.input[0] in self._evened:
                 self._write_pool(node)
+            elif is_plain_convolution(graph, node) and node.input[0] in self._evened:
+                source, _, *bias = node.input
+                inputs = [self._evened[source], self._filters(node), *bias]
+                graph.write("Conv", inputs, node.output[0], like=node)
             elif node.op_type == "MatMul" and self._is_large_matrix(node.input[1]):
                 self._write_matrix_product(node)
-            elif node.output[0] not in absorbed:
-                self._nodes.append(node)
-        self._keep_what_is_used()
+            else:
+                graph.keep(node)
+        return graph.finish()
 
-    def _write_integer(self, node: onnx.NodeProto) -> None:
-        *sources, result = self._activations(node)
-        inputs = [name for source in sources for name in self._as_integers(source)]
-        target = self._quantised[result] = self._declare(result)
-        if node.op_type == "Add":
-            self._add("QLinearAdd", [*inputs, *target[1:]], target.values, domain=_MICROSOFT)
+    def _write_layer(self, layer: Layer) -> None:
+        graph, result = self._graph, layer.result
+        inputs = [name for source in layer.sources for name in self._as_integers(source)]
+        target = self._declare(result)
+        if layer.is_sum:
+            graph.write("QLinearAdd", [*inputs, *target[1:]], target.values, domain=MICROSOFT)
         else:
-            weights, scales = _weights_in_int8(self._array(node.input[1]), axis=0)
-            zeros = np.zeros(len(scales), np.int8)
-            inputs += [*map(self._constant, (weights, scales, zeros)), *target[1:]]
-            for bias in node.input[2:]:
-                steps = self._array(bias) / (scales.astype(np.float64) * self._grid(sources[0])[0])
-                inputs.append(
-                    self._constant(np.clip(steps.round(), -(2**30), 2**30).astype(np.int32))
-                )
-            self._add("QLinearConv", inputs, target.values).attribute.extend(node.attribute)
-        self._add("DequantizeLinear", list(target), result)
+            *weights, bias = self._integer_weights(layer)
+            operands = [*inputs, *weights, *target[1:], bias]
+            graph.write("QLinearConv", operands, target.values, like=layer.node)
+        self._evened[result] = graph.write("DequantizeLinear", target)
+        graph.write("Mul", [self._evened[result], self._spreads(result)], result)
+
+    def _integer_weights(self, layer: Layer) -> tuple[Array, Array, Array, Array]:
+        """Filters, their scales and zeros, and a bias that makes up for their mean error."""
+        node, (source,), spreads = layer.node, layer.sources, self._grids[layer.result].spreads
+        exact = self._filters(node) / spreads[:, None, None, None]
+        integers, scales = round_filters(exact)
+        lost = exact - integers * scales[:, None, None, None]
+        bias = mean_response(lost, self._measured[source].mean / self._spreads(source))
+        for name in node.input[2:]:
+            bias += self._graph.array(name) / spreads
+        steps = (bias / (scales.astype(np.float64) * self._grids[source].scale)).round()
+        steps = steps.clip(-_LARGEST_BIAS, _LARGEST_BIAS).astype(np.int32)
+        return integers, scales, np.zeros(len(scales), np.int8), steps
+
+    def _filters(self, node: onnx.NodeProto) -> Array:
+        """A convolution's, for an input that is divided by its spreads."""
+        filters = self._graph.array(node.input[1])
+        scaled: Array = filters * by_filter(self._spreads(node.input[0]), filters)
+        return scaled
 
     def _write_pool(self, node: onnx.NodeProto) -> None:
         """Integer convolutions run channels last. A reduction can follow suit; a pool cannot."""
-        operator, (source,), (result,) = _POOLS[node.op_type], node.input, node.output
-        if self._opset < _OPSET_WITH_AXES_AS_INPUT:
-            self._add(operator, [source], result, axes=[2, 3])
-        else:
-            self._add(operator, [source, self._constant(np.array([2, 3]))], result)
+        (source,), (result,) = node.input, node.output
+        pooled = self._graph.reduce(_POOLS[node.op_type], self._evened[source], [2, 3])
+        self._graph.write("Mul", [pooled, self._spreads(source)], result)
 
     def _is_large_matrix(self, name: str) -> bool:
-        shape = self._weights[name].dims if name in self._weights else []
+        shape = self._graph.stored[name].dims if name in self._graph.stored else []
         return len(shape) == 2 and shape[0] * shape[1] >= _LEAST_MATRIX
 
     def _write_matrix_product(self, node: onnx.NodeProto) -> None:
         """Attention's activations vary too much for a fixed range, so each batch finds its own."""
-        weights = map(self._constant, _weights_in_int8(self._array(node.input[1]), axis=1))
-        inputs = [node.input[0], *weights]
-        self._add("DynamicQuantizeMatMul", inputs, node.output[0], domain=_MICROSOFT)
+        inputs = [node.input[0], *round_matrix(self._graph.array(node.input[1]))]
+        self._graph.write("DynamicQuantizeMatMul", inputs, node.output[0], domain=MICROSOFT)
 
     def _as_integers(self, tensor: str) -> _Quantised:
         if tensor not in self._quantised:
-            target = self._quantised[tensor] = self._declare(tensor)
-            self._add("QuantizeLinear", [tensor, *target[1:]], target.values)
+            target = self._declare(tensor)
+            evened = self._scaled(tensor, 1 / self._spreads(tensor))
+            self._graph.write("QuantizeLinear", [evened, *target[1:]], target.values)
         return self._quantised[tensor]
 
+    def _scaled(self, tensor: str, factors: Array) -> str:
+        """A float tensor times positive factors, folded into a norm before it if there is one."""
+        graph, node = self._graph, self._graph.writers.get(tensor)
+        if (factors == 1).all():
+            return tensor
+        if node is not None and tensor not in self._evened:
+            if node.op_type == "Relu":
+                return graph.write("Relu", [self._scaled(node.input[0], factors)])
+            if node.op_type in ("Add", "Mul") and node.input[1] in graph.stored:
+                source, stored = node.input
+                source = self._scaled(source, factors) if node.op_type == "Add" else source
+                return graph.write(node.op_type, [source, graph.array(stored) * factors])
+        return graph.write("Mul", [tensor, factors])
+
     def _declare(self, tensor: str) -> _Quantised:
-        scale, zero = self._grid(tensor)
-        scale_name = self._constant(np.array(scale, np.float32))
-        return _Quantised(f"{tensor}/uint8", scale_name, self._constant(np.array(zero, np.uint8)))
+        grid, constant = self._grids[tensor], self._graph.constant
+        scale, zero = np.array(grid.scale, np.float32), np.array(grid.zero, np.uint8)
+        self._quantised[tensor] = _Quantised(f"{tensor}/uint8", constant(scale), constant(zero))
+        return self._quantised[tensor]
 
-    def _grid(self, tensor: str) -> tuple[float, int]:
-        least, greatest = self._ranges[tensor]
-        least, greatest = min(least, 0.0), max(greatest, 0.0)
-        # A tensor that was all zeros must not make the next bias overflow.
-        scale = max(greatest - least, 1e-3) / _ACTIVATION_LEVELS
-        return scale, round(-least / scale)
-
-    def _array(self, name: str) -> Array:
-        return np.asarray(numpy_helper.to_array(self._weights[name]))
-
-    def _constant(self, array: Array) -> str:
-        name = f"int8/{len(self._weights)}"
-        self._weights[name] = numpy_helper.from_array(array, name)
-        return name
-
-    def _add(self, operator: str, inputs: list[str], output: str, **more: Any) -> onnx.NodeProto:
-        self._nodes.append(helper.make_node(operator, inputs, [output], **more))
-        return self._nodes[-1]
-
-    def _keep_what_is_used(self) -> None:
-        used, kept = {each.name for each in self._graph.output}, []
-        for node in reversed(self._nodes):
-            if used & set(node.output):
-                used.update(node.input)
-                kept.append(node)
-        weights = [each for name, each in self._weights.items() if name in used]
-        graph = self._graph
-        inputs = [each for each in graph.input if each.name not in self._weights]
-        graph.CopyFrom(helper.make_graph(kept[::-1], graph.name, inputs, graph.output, weights))
-
-
-def _weights_in_int8(weights: Array, axis: int) -> tuple[Array, Array]:
-    """The integers, and a scale for each index along `axis`."""
-    others = tuple(each for each in range(weights.ndim) if each != axis)
-    scales = np.maximum(np.abs(weights).max(axis=others, keepdims=True), 1e-3) / _WEIGHT_LEVELS
-    return (weights / scales).round().astype(np.int8), scales.ravel().astype(np.float32)
+    def _spreads(self, tensor: str) -> Array:
+        return self._grids[tensor].spreads[:, None, None]

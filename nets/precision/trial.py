@@ -1,6 +1,6 @@
 """Makes a net's cheaper forms, and tries them against fp32 on positions not used to make them."""
 
-import functools
+import math
 import sys
 import time
 from collections.abc import Iterator
@@ -13,7 +13,8 @@ from ...engine.games.game import Game, Position
 from ...errors import NetError
 from ..positions import encode
 from ..runner import Net, cpu_batch_size
-from .int8 import Spared, quantise
+from .int8 import quantise
+from .layers import Spared
 from .samples import Answers, answer, play_games
 
 LEAST_AGREEMENT, MOST_VALUE_ERROR, LEAST_SPEED_UP = 0.9, 0.03, 1.1
@@ -21,7 +22,9 @@ LEAST_AGREEMENT, MOST_VALUE_ERROR, LEAST_SPEED_UP = 0.9, 0.03, 1.1
 _SECONDS_PER_SET, _FEWEST_POSITIONS, _MOST_POSITIONS = 2.0, 96, 384
 # Beyond this, `auto` does not keep the user waiting.
 _LONGEST_SET = 20.0
-_GAMES, _TIMINGS = 4, 7
+_MOST_GAMES, _TIMINGS = 4, 7
+# While the agreement is within this many standard errors of its limit, another set is tried.
+_DOUBT, _MOST_SETS = 2.0, 4
 # The choice is kept, so a busy machine must not sway it. Windows counts CPU time too coarsely.
 _now = time.perf_counter if sys.platform == "win32" else time.thread_time
 _INT8_FORMS = (Spared(), Spared(stem=True), Spared(stem=True, heads=True))
@@ -43,6 +46,7 @@ class Trial:
         self._count = int(
             np.clip(_SECONDS_PER_SET / self._seconds, _FEWEST_POSITIONS, _MOST_POSITIONS)
         )
+        self._unseen: list[tuple[list[Position], Answers]] = []
 
     def judge(self, precision: str, insist: bool) -> Verdict:
         """The first faithful form. With `insist`, the last one if none is faithful or fast."""
@@ -66,29 +70,41 @@ class Trial:
         if precision == "fp16":
             yield _to_fp16(self._content)
             return
-        positions = play_games(self._net, self._game, _GAMES // 2, self._count // 2, seed=0)
-        planes, features, _ = encode(self._net.encoding, positions)
+        planes, features, _ = encode(self._net.encoding, self._play(seed=0))
         for spared in _INT8_FORMS:
             yield quantise(self._content, planes, features, spared)
 
     def _compare(self, net: Net) -> tuple[bool, str]:
-        positions, truth = self._unseen
-        try:
-            answers = answer(net, positions, self._batch_size)
-        except NetError as error:
-            return False, f"a failure: {error}"
-        agreement = np.mean(answers.top_actions == truth.top_actions)
-        value_error = np.mean(np.abs(answers.values - truth.values))
+        agreed, errors = list[bool](), list[float]()
+        for number in range(_MOST_SETS):
+            positions, truth = self._unseen_set(number)
+            try:
+                answers = answer(net, positions, self._batch_size)
+            except NetError as error:
+                return False, f"a failure: {error}"
+            agreed.extend(answers.top_actions == truth.top_actions)
+            errors.extend(np.abs(answers.values - truth.values))
+            agreement, value_error = np.mean(agreed), np.mean(errors)
+            standard_error = math.sqrt(LEAST_AGREEMENT * (1 - LEAST_AGREEMENT) / len(agreed))
+            is_clear = abs(agreement - LEAST_AGREEMENT) > _DOUBT * standard_error
+            if is_clear or 2 * len(agreed) * self._seconds > _LONGEST_SET:
+                break
         faithful = bool(agreement >= LEAST_AGREEMENT and value_error <= MOST_VALUE_ERROR)
         return faithful, (
-            f"fp32's top move in {agreement:.0%} of {len(positions)} positions"
+            f"fp32's top move in {agreement:.0%} of {len(agreed)} positions"
             f" and a mean value error of {value_error:.3f}"
         )
 
-    @functools.cached_property
-    def _unseen(self) -> tuple[list[Position], Answers]:
-        positions = play_games(self._net, self._game, _GAMES, self._count, seed=1)
-        return positions, answer(self._net, positions, self._batch_size)
+    def _unseen_set(self, number: int) -> tuple[list[Position], Answers]:
+        if number == len(self._unseen):
+            positions = self._play(seed=1 + number)
+            self._unseen.append((positions, answer(self._net, positions, self._batch_size)))
+        return self._unseen[number]
+
+    def _play(self, seed: int) -> list[Position]:
+        """Few enough games that they get well past their openings."""
+        games = int(np.clip(self._count // self._game.typical_plies, 1, _MOST_GAMES))
+        return play_games(self._net, self._game, games, self._count, seed)
 
     def _load(self, content: bytes) -> Net:
         return Net(content, board_shape=self._game.board_shape)

@@ -8,7 +8,8 @@ from sanqi.nets import derived
 from sanqi.nets.loading import describe_net
 from sanqi.nets.positions import encode
 from sanqi.nets.precision import prepare, trial
-from sanqi.nets.precision.int8 import Spared, quantise
+from sanqi.nets.precision.int8 import quantise
+from sanqi.nets.precision.layers import Spared
 from sanqi.nets.precision.samples import answer, play_games
 from sanqi.nets.runner import Net
 from support.nets import constant_net
