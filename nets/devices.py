@@ -68,8 +68,13 @@ class DevicePool:
 
 
 def _padded(rows: Array, size: int) -> Array:
+    """Rows that begin a longer buffer borrow its stale ones, which saves copying megabytes."""
     if len(rows) == size:
         return rows
+    buffer = rows.base
+    has_room = isinstance(buffer, np.ndarray) and len(buffer) >= size
+    if has_room and buffer[: len(rows)].__array_interface__ == rows.__array_interface__:
+        return buffer[:size]
     padded = np.empty((size, *rows.shape[1:]), rows.dtype)
     padded[: len(rows)], padded[len(rows) :] = rows, 0
     return padded

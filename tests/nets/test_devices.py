@@ -87,3 +87,12 @@ def test_a_gpu_agrees_with_the_cpu(provider):
     on_cpu = evaluate_raw(open_net(path, game, "cpu", "fp32"), game.position())
     assert on_gpu.value == pytest.approx(on_cpu.value, abs=0.02)
     assert on_gpu.policy == pytest.approx(on_cpu.policy, abs=0.02)
+
+
+@pytest.mark.parametrize("part", [slice(0, 5), slice(3, 8), slice(0, 10, 2), slice(0, 33)])
+def test_a_batch_that_is_part_of_a_buffer_gets_its_own_answers(part):
+    pool = DevicePool([Gpu(negating_model(), "cpu", 0, False, {}, SHAPES)])
+    buffer = np.random.default_rng(0).random((40, 3), np.float32)
+    kept = buffer.copy()
+    assert np.array_equal(pool.run(["out"], {"planes": buffer[part]})[0], -kept[part])
+    assert np.array_equal(buffer, kept)
