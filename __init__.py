@@ -8,6 +8,7 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from .errors import (
+    GameError,
     MoveError,
     NetError,
     PositionError,
@@ -18,6 +19,7 @@ from .errors import (
 )
 
 if TYPE_CHECKING:
+    from .engine.games.outside.interface import Game
     from .protocols.python_api import Engine, Line
     from .training import train
 
@@ -27,6 +29,8 @@ os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 __version__ = "0.1.0"
 __all__ = [
     "Engine",
+    "Game",
+    "GameError",
     "Line",
     "MoveError",
     "NetError",
@@ -39,7 +43,12 @@ __all__ = [
 ]
 
 # Imported on first use, since a protocol's handshake cannot wait for numpy.
-_LAZY = {"Engine": ".protocols.python_api", "Line": ".protocols.python_api", "train": ".training"}
+_LAZY = {
+    "Engine": ".protocols.python_api",
+    "Line": ".protocols.python_api",
+    "train": ".training",
+    "Game": ".engine.games.outside.interface",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -17,6 +17,10 @@ class SettingError(SanqiError, ValueError):
     """An unknown name or an impossible value in an option, a flag or a recipe."""
 
 
+class GameError(SanqiError):
+    """A game that breaks its contract, or whose code fails."""
+
+
 class NetError(SanqiError):
     """A net that cannot be read or run."""
 

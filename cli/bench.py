@@ -4,10 +4,10 @@ import argparse
 import json
 import sys
 
-from ..engine.games import GAME_NAMES, create_game
 from ..nets.providers import PROVIDERS, why_absent
 from ..protocols.assembly import assemble
 from ..protocols.benchmark import bare_rate, search_speed
+from ..protocols.named_games import GAME_HELP, open_game
 from ..protocols.settings import AUTO, UNIFORM, Settings
 from .flags import add_game_options, add_setting_flags, game_options_from, settings_from
 
@@ -16,7 +16,7 @@ _VISITS_WITH_NET, _VISITS_WITHOUT = 3_000, 50_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("game", choices=GAME_NAMES)
+    parser.add_argument("game", metavar="GAME", help=GAME_HELP)
     add_game_options(parser)
     add_setting_flags(parser, Settings, (*_FLAGS, "visits"))
     parser.add_argument("--json", action="store_true", help="end with a line of JSON")
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     settings = settings_from(arguments, Settings(seed=1))
-    game = create_game(arguments.game, **game_options_from(arguments))
+    game = open_game(arguments.game, **game_options_from(arguments))
     assembly = assemble(settings, game, lambda message: print(message, file=sys.stderr))
     visits = settings.visits or (_VISITS_WITHOUT if settings.net == UNIFORM else _VISITS_WITH_NET)
     speed, net = search_speed(assembly, game, visits), assembly.net

@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ..engine.games import GAME_NAMES, create_game
+from ..engine.games import GYM, family_of
 from ..engine.games.game import Game, Position
 from ..errors import SettingError
+from ..protocols.named_games import GAME_HELP, open_game
 from ..protocols.settings import Declaration
 from ..training.arena.budget import DEFAULT_BUDGET, split_budget
 from ..training.arena.match import Conditions, play_match
@@ -27,7 +28,7 @@ _INTERRUPTED = 130
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("game", choices=GAME_NAMES)
+    add("game", metavar="GAME", help=GAME_HELP)
     add(
         "player_a",
         metavar="A",
@@ -88,7 +89,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    game = create_game(arguments.game, **game_options_from(arguments))
+    game = open_game(arguments.game, **game_options_from(arguments))
+    if family_of(game.name) == GYM:
+        raise SettingError(f"{game.name} has one player, so no match: its run reports its return")
     seed = random.randrange(2**31) if arguments.seed is None else arguments.seed
     sprt = None if arguments.sprt is None else Sprt.parse(arguments.sprt)
     games = arguments.games or (_GAMES_WITH_SPRT if sprt else _GAMES)

@@ -4,8 +4,8 @@ import argparse
 import tomllib
 from typing import Any
 
-from ..engine.games import GAME_NAMES
 from ..errors import SettingError
+from ..protocols.named_games import GAME_HELP
 from ..training import train
 from ..training.recipes.files import PRESETS
 from .flags import add_game_options, game_options_from
@@ -13,7 +13,7 @@ from .flags import add_game_options, game_options_from
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("game", choices=GAME_NAMES)
+    add("game", metavar="GAME", help=f"{GAME_HELP}; or gym: and a task")
     add("--run", required=True, metavar="DIR", help="the run's folder; one that exists is resumed")
     add("--minutes", type=float, default=10, metavar="M", help="how long to train (default: 10)")
     add("--recipe", metavar="NAME|FILE", help=f"{', '.join(PRESETS)} (default: fast)")

@@ -1,10 +1,11 @@
 """The engine: give it a position and limits, and it searches. All that a front end may do."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..errors import SettingError
 from .evaluators.cache import CachedEvaluator
+from .evaluators.learned import LearnedModel
 from .games.game import Adviser, Game, Position
 from .leaves import Evaluator, LeafBatch
 from .limits import Control, Limits
@@ -44,6 +45,8 @@ class Engine:
         constants, self.options = constants or SearchConstants(), options or EngineOptions()
         if constants.rule == "gumbel":
             raise SettingError("Gumbel search needs a fixed budget, so it serves self-play only")
+        if isinstance(evaluator, LearnedModel):
+            self.options = replace(self.options, cache=False, shortcuts=False)
         size = self.options.hash_megabytes * _MEGABYTE
         cache_size = int(size * _CACHE_SHARE) if self.options.cache else 0
         try:

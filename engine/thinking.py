@@ -1,6 +1,7 @@
 """One search from start to end: advice, the root, the threads and the reports."""
 
 import contextlib
+import functools
 import itertools
 import math
 import random
@@ -9,9 +10,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from .clock import depth_of
+from .evaluators.learned import LearnedModel, stepper_for
+from .games.conventions import Convention
 from .games.game import Advice, Adviser, Position
 from .leaves import ONGOING, Evaluator, LeafBatch
-from .levels import FULL_STRENGTH, candidates
+from .levels import FULL_STRENGTH, candidates, skill_at
 from .limits import Control
 from .listener import Listener
 from .pacing import Pacer
@@ -51,9 +54,10 @@ class Thinking:
         self._position, self._control, self._listener = position, control, listener
         overhead = workshop.move_overhead if control.overhead is None else control.overhead
         self._stopper = Stopper(position, control, overhead)
-        self._stepper = position.game.stepper([position.state], workshop.shortcuts)
+        self._stepper = stepper_for(workshop.evaluator, [position], workshop.shortcuts)
         self._only = tuple(sorted(set(control.limits.only) & set(position.legal_actions)))
         self._allowed = set(self._only or position.legal_actions)
+        self._is_imagined = isinstance(workshop.evaluator, LearnedModel)
         self._is_weakened = control.limits.level < FULL_STRENGTH
         self._advice: Advice | None = None
         self._kept_visits = 0
@@ -71,7 +75,9 @@ class Thinking:
         return report
 
     def _search(self, advisers: Sequence[Adviser]) -> Report:
-        if self._is_weakened:  # it must not profit from pondering or analysis
+        # A level must not profit from pondering or analysis, and what a model imagined of a
+        # position is no match for the position.
+        if self._is_weakened or self._is_imagined:
             self._tree.forget()
         self._tree.move_to(self._position, self._seconds_for_tidying(), self._only)
         self._kept_visits = self._visits()
@@ -108,10 +114,16 @@ class Thinking:
             advice = adviser.advise(self._position, out_of_time)
             self._advice = _within(advice, self._allowed)
             if advice and self._advice:
-                # A level keeps to a book and to good manners, but has to find a win for itself.
-                if advice.exclusive and not (self._is_weakened and advice.outcome != ONGOING):
+                if advice.exclusive and self._heeds(advice):
                     self._allowed = set(self._advice.actions)
                 return
+
+    def _heeds(self, advice: Advice) -> bool:
+        """A level has to think of a win for itself, and does not always notice a threat."""
+        if not self._is_weakened or isinstance(advice, Convention):
+            return True
+        vigilance = skill_at(self._control.limits.level).vigilance
+        return advice.outcome == ONGOING and self._chance.random() < vigilance
 
     def _open_root(self) -> bool:
         """False if the clock cannot pay for even one evaluation."""
@@ -136,12 +148,13 @@ class Thinking:
         edges = self._store.edges_of(self._store.roots["node"][0])
         pairs = zip(edges["action"].tolist(), unpack_priors(edges["prior"]).tolist(), strict=True)
         priors = {action: prior for action, prior in pairs if action in self._allowed}
-        self._allowed = candidates(priors, self._control.limits.level, self._chance())
+        self._allowed = candidates(priors, self._control.limits.level, self._chance)
         self._only, self._advice = tuple(self._allowed), _within(self._advice, self._allowed)
         self._tree.open_root(self._allowed)
 
+    @functools.cached_property
     def _chance(self) -> random.Random:
-        """It has no memory, so that pondering and moves taken back change no later choice."""
+        """Made anew for each search, so that pondering and take-backs change no later choice."""
         seed, position = self._control.limits.seed, self._position
         return random.Random(f"{seed} {position.start} {position.actions}" if seed else None)
 
@@ -233,11 +246,15 @@ class Thinking:
             return self._report(count)
         report = self._report(max(count, LINES_COMPARED))
         advised = set(self._advice.actions) if self._advice else self._allowed
-        return replace(report, lines=varied(report.lines, advised, self._chance())[:count])
+        return replace(report, lines=varied(report.lines, advised, self._chance)[:count])
 
     def _report(self, count: int) -> Report:
         with self._store.lock:
             lines = root_lines(self._store, self._position, count, self._only, self._advice)
+        if self._is_imagined:  # its later moves need not be legal
+            lines = tuple(
+                replace(each, actions=each.actions[:1], later_visits=()) for each in lines
+            )
         return Report(
             lines=lines,
             nodes=self._visits(),

@@ -12,7 +12,6 @@ from ..errors import NetError
 from . import contract
 from .encodings.encoding import Inputs
 from .runner import Net, require_fit
-from .symmetry import SYMMETRIES, turn_inputs
 
 _WIN, _DRAW, _LOSS = range(3)
 _ABSENT = np.zeros((0, 1), np.float32)
@@ -32,7 +31,7 @@ class NetEvaluator:
         self.net = net
         self.evaluations = 0
         self._game, self._sharpness = game, 1 / policy_temperature
-        self._symmetries = symmetries if net.encoding.symmetric else None
+        self._symmetries = symmetries
         self._policy_size = net.encoding.policy_size(game)
         value = contract.WDL if contract.WDL in net.outputs else contract.VALUE
         self._heads = (contract.POLICY, value, contract.MOVES_LEFT, contract.SCORE)
@@ -47,7 +46,9 @@ class NetEvaluator:
         self.net.encoding.encode(batch, rows, inputs)
         planes, features, indices = (array[:count] for array in inputs)
         if self._symmetries is not None:
-            planes, indices = turn_inputs(planes, indices, self._symmetries.integers(SYMMETRIES))
+            symmetry = int(self._symmetries.integers(self.net.encoding.symmetries))
+            if symmetry:
+                planes, indices = self.net.encoding.turn(planes, indices, symmetry)
         asked = self.net.search_heads
         answers = dict(zip(asked, self.net.run(planes, features, asked), strict=True))
         self._check_shapes(answers, count)

@@ -27,9 +27,9 @@ class Graph:
         self.model.graph.input.append(_batched(name, shape))
         return name
 
-    def output(self, name: str, source: str, width: int | str) -> None:
+    def output(self, name: str, source: str, *shape: int | str) -> None:
         self.model.graph.node.append(helper.make_node("Identity", [source], [name], name))
-        self.model.graph.output.append(_batched(name, (width,)))
+        self.model.graph.output.append(_batched(name, shape))
 
     def node(self, operator: str, *operands: Operand, **attributes: Any) -> str:
         inputs = [
@@ -54,6 +54,10 @@ class Graph:
 
     def part(self, source: str, axis: int, start: int, end: int) -> str:
         return self.node("Slice", source, *map(self.integers, (start, end, axis)))
+
+    def filled(self, source: str, number: float) -> str:
+        """[rows, 1] of one number, with as many rows as the finite [rows, any] `source`."""
+        return self.node("Add", self.node("Mul", self.part(source, 1, 0, 1), 0), number)
 
     def over_board(self, source: str) -> str:
         """[rows, channels] as [rows, channels, 1, 1]."""

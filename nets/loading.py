@@ -4,10 +4,11 @@ import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+from ..engine.games import GAME_NAMES
 from ..engine.games.game import Game
 from ..errors import NetError
 from ..storage import user_path
-from .contract import METADATA_KEY, MOST_BYTES, NetInfo
+from .contract import METADATA_KEY, MOST_BYTES, MUZERO, NetInfo
 from .foreign import convert
 from .metadata import read_metadata
 from .precision import prepare
@@ -23,8 +24,8 @@ def net_path(name: str, game_name: str) -> Path:
     if name not in ("", "default"):
         return user_path(name)
     path = SHIPPED / f"{game_name}.onnx"
-    if not path.exists():
-        raise NetError(f"no {game_name} net is shipped: make one with `sanqi train {game_name}`")
+    if game_name not in GAME_NAMES or not path.exists():
+        raise NetError(f"no {game_name} net is shipped: make one with `sanqi train`")
     return path
 
 
@@ -52,6 +53,10 @@ def open_net(
     converted, info = describe_net(path, report)
     with _naming(path):
         require_fit(info, game)
+        if info.kind == MUZERO:  # errors would add up along the imagined moves
+            if precision not in ("auto", "fp32"):
+                raise NetError(f"a MuZero net runs in fp32 only, not in {precision}")
+            precision = "fp32"
         return first_working(provider, start, report)
 
 

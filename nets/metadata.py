@@ -1,5 +1,8 @@
 """Reads what an ONNX file says of itself, without loading its weights or the onnx package."""
 
+import re
+
+from ..errors import NetError
 from .protobuf import Message
 
 _GRAPH, _METADATA = 7, 14  # fields of a model
@@ -7,10 +10,24 @@ _INPUT, _OUTPUT = 11, 12  # of a graph
 _NAME, _VALUE = 1, 2  # of a tensor's description, and of an entry
 # A model's first field is its IR version.
 _SIGNATURE = b"\x08"
+# The key by which a tensor names another file, and the operator that loads compiled code.
+_OUTSIDE = {
+    b"location": "it keeps weights in other files, and a net must be one file",
+    b"EPContext": "it holds code that was compiled for a provider",
+}
 
 
 def is_onnx(content: bytes) -> bool:
     return content.startswith(_SIGNATURE)
+
+
+def require_self_contained(content: bytes) -> None:
+    """Looks for the words as whole protobuf strings, whose length may be padded to many bytes."""
+    for word, fault in _OUTSIDE.items():
+        for found in re.finditer(word, content):
+            before = content[max(found.start() - 2, 0) : found.start()]
+            if before.endswith(bytes([len(word)])) or not before[:1].isascii():
+                raise NetError(fault)
 
 
 def read_metadata(content: bytes) -> dict[str, str]:

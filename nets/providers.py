@@ -12,6 +12,7 @@ import onnxruntime
 
 from ..errors import NetError
 from ..storage import cache_folder
+from .metadata import require_self_contained
 
 # In the order in which `auto` tries them.
 PROVIDERS = {
@@ -29,8 +30,6 @@ _INSTALL = {
     "coreml": "it exists on macOS only",
 }
 _FATAL_ONLY = 4
-# How a tensor begins the entry that names its file.
-_EXTERNAL_DATA = b"\x0a\x08location\x12"
 
 _Started = TypeVar("_Started")
 
@@ -87,8 +86,7 @@ def create_session(
     `axes` fixes dynamic axes by name, and `settings` is what `provider_settings` gives.
     """
     require(provider)
-    if _EXTERNAL_DATA in model:
-        raise NetError("it keeps weights in other files, and a net must be one file")
+    require_self_contained(model)
     onnxruntime.disable_telemetry_events()  # in case it was imported before sanqi
     onnxruntime.set_default_logger_severity(_FATAL_ONLY)
     options = onnxruntime.SessionOptions()

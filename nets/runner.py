@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..engine.compiled import Array
-from ..engine.games import GAME_NAMES
+from ..engine.games import FAMILIES, family_of
 from ..engine.games.game import Game
 from ..engine.search.constants import SearchConstants
 from ..errors import NetError, SettingError
@@ -13,6 +13,7 @@ from .contract import NetInfo
 from .devices import Device, DevicePool, Gpu
 from .encodings import find_encoding
 from .metadata import read_metadata, read_tensor_names
+from .parts import extract
 from .providers import create_session
 
 # What a search asks for. A net need not have them all.
@@ -37,7 +38,7 @@ class Net:
         self.provider, self.precision = provider, precision
         content = model if isinstance(model, bytes) else model.read_bytes()
         self.info = NetInfo.from_metadata(read_metadata(content))
-        if self.info.game not in GAME_NAMES:
+        if family_of(self.info.game) not in FAMILIES:
             raise NetError(f"it is a net for the unknown game {self.info.game!r}")
         self.encoding = find_encoding(self.info.game, self.info.encoding)
         inputs, self.outputs = read_tensor_names(content)
@@ -50,39 +51,61 @@ class Net:
             self.constants = SearchConstants().updated(self.info.search)
         except SettingError as error:
             raise NetError(f"its search constants are wrong: {error}") from error
-        self.device = self._load(content, board_shape, devices)
-
-    def _load(
-        self, content: bytes, board_shape: tuple[int, int] | None, devices: Sequence[int]
-    ) -> Device:
-        axes = dict(
-            zip((contract.HEIGHT_AXIS, contract.WIDTH_AXIS), board_shape or (), strict=False)
-        )
-        if self.provider == "cpu":
-            session: Device = create_session(content, self.provider, axes)
-            return session
-        assert board_shape is not None
-        shapes: dict[str, tuple[int, ...]] = {contract.PLANES: (self.encoding.planes, *board_shape)}
+        self._board_shape, self._devices = board_shape, devices
+        if self.info.kind == contract.MUZERO:
+            content = self._load_dynamics(content)
+        shapes: dict[str, tuple[int, ...]] = {
+            contract.PLANES: (self.encoding.planes, *(board_shape or ()))
+        }
         if self._takes_features:
             shapes[contract.FEATURES] = (self.encoding.features,)
-        half = self.precision == "fp16"
-        pool = DevicePool(
-            [Gpu(content, self.provider, each, half, axes, shapes) for each in devices]
-        )
-        try:
-            pool.warm_up(self.search_heads, shapes)
-        except Exception as error:
-            raise NetError(f"the net failed on {self.provider}: {error}") from error
-        return pool
+        self.device = self._load(content, shapes, self.search_heads)
 
     def run(self, planes: Array, features: Array, outputs: Sequence[str]) -> list[Array]:
         inputs = {contract.PLANES: planes}
         if self._takes_features:
             inputs[contract.FEATURES] = features
+        return self._run(self.device, outputs, inputs)
+
+    def run_dynamics(self, planes: Array) -> dict[str, Array]:
+        heads = self._dynamics_heads
+        answers = self._run(self._dynamics, heads, {contract.PLANES: planes})
+        return dict(zip(heads, answers, strict=True))
+
+    def _run(self, device: Device, outputs: Sequence[str], inputs: dict[str, Array]) -> list[Array]:
         try:
-            return self.device.run(outputs, inputs)
+            return device.run(outputs, inputs)
         except Exception as error:  # ONNX Runtime's error types share no base
             raise NetError(f"the net failed on {self.provider}: {error}") from error
+
+    def _load_dynamics(self, content: bytes) -> bytes:
+        """Returns the rest of the net."""
+        (channels, *board), encoding = self.info.dynamics.state, self.encoding
+        shape = (channels + encoding.policy_planes + encoding.policy_extras, *board)
+        self.outputs = (*self.search_heads, contract.STATE)
+        self._dynamics_heads = (*self.outputs, contract.REWARD, contract.AGAIN)
+        dynamics = extract(content, f"{contract.DYNAMICS}/")
+        self._dynamics = self._load(dynamics, {contract.PLANES: shape}, self._dynamics_heads)
+        return extract(content, "")
+
+    def _load(
+        self, content: bytes, shapes: dict[str, tuple[int, ...]], heads: Sequence[str]
+    ) -> Device:
+        names = contract.HEIGHT_AXIS, contract.WIDTH_AXIS
+        axes = dict(zip(names, self._board_shape or (), strict=False))
+        if self.provider == "cpu":
+            session: Device = create_session(content, self.provider, axes)
+            return session
+        assert self._board_shape is not None
+        half = self.precision == "fp16"
+        pool = DevicePool(
+            [Gpu(content, self.provider, each, half, axes, shapes) for each in self._devices]
+        )
+        try:
+            pool.warm_up(heads, shapes)
+        except Exception as error:
+            raise NetError(f"the net failed on {self.provider}: {error}") from error
+        return pool
 
 
 def cpu_batch_size(board_shape: tuple[int, int]) -> int:

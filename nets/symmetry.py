@@ -4,12 +4,12 @@ import numpy as np
 
 from ..engine.compiled import Array
 
-SYMMETRIES = 8
+SYMMETRIES, MIRROR = 8, 4  # the first four are quarter turns
 
 
 def turn_planes(planes: Array, symmetry: int | np.integer) -> Array:
     """A view of `planes[..., row, column]` under a symmetry; 0 changes nothing."""
-    mirrored, quarters = divmod(int(symmetry), 4)
+    mirrored, quarters = divmod(int(symmetry), MIRROR)
     return np.rot90(planes[..., ::-1] if mirrored else planes, quarters, axes=(-2, -1))
 
 

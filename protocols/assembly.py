@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from ..engine.engine import Engine, EngineOptions
 from ..engine.evaluators.rollouts import UCT_CONSTANTS, RolloutEvaluator
 from ..engine.evaluators.uniform import UniformEvaluator
-from ..engine.games.compiled_game import CompiledGame
 from ..engine.games.game import Game
 from ..engine.leaves import Evaluator
 from ..engine.search.constants import SearchConstants
 from ..errors import NetError, SettingError
 from ..nets.devices import BATCH_SIZES
-from ..nets.evaluator import NetEvaluator
+from ..nets.kinds import evaluator_for
 from ..nets.loading import net_path, open_net
 from ..nets.runner import Net, cpu_batch_size
 from .settings import UCT, UNIFORM, Settings
@@ -44,14 +43,13 @@ def assemble(
     if settings.net == UNIFORM:
         constants, evaluator = SearchConstants().updated(settings.constants), UniformEvaluator()
     elif settings.net == UCT:
-        assert isinstance(game, CompiledGame)
         constants = UCT_CONSTANTS.updated(settings.constants)
         evaluator = RolloutEvaluator(game, settings.seed or None)
     else:
         path, devices = net_path(settings.net, game.name), _device_numbers(settings.devices)
         net = net or open_net(path, game, settings.provider, settings.precision, report, devices)
         constants = net.constants.updated(settings.constants)
-        evaluator = NetEvaluator(net, game, constants.policy_temperature)
+        evaluator = evaluator_for(net, game, constants, seed=settings.seed or None)
         description = f"net {path.name} on {net.provider} in {net.precision}"
     engine = Engine(game, evaluator, constants, engine_options(settings, game, net))
     try:
@@ -75,7 +73,7 @@ def engine_options(settings: Settings, game: Game, net: Net | None) -> EngineOpt
         hash_megabytes=settings.hash,
         batch_size=settings.batch_size or batch_size,
         move_overhead=settings.move_overhead / 1000,
-        cache=net is not None,
+        cache=net is not None and net.constants.updated(settings.constants).rollout_share == 0,
         shortcuts=settings.net != UCT,
     )
 

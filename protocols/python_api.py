@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..engine.games import create_game
 from ..engine.games.game import Position
 from ..engine.limits import Limits
 from ..engine.listener import Listener
 from ..errors import SettingError
 from .assembly import assemble
 from .host import capped, for_play
+from .named_games import open_game
 from .settings import Settings
 
 
@@ -43,7 +43,7 @@ class Engine:
         for name, value in settings.items():
             if value is not None:
                 self._settings = self._settings.with_text(name, str(value))
-        self._game = create_game(game, **(options or {}))
+        self._game = open_game(game, **(options or {}))
         self._engine = assemble(self._settings, self._game).engine
 
     def search(

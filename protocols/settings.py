@@ -115,6 +115,9 @@ class Settings:
     policy_temperature: float | None = setting(
         None, "PolicyTemperature", "above 1 it flattens the priors", least=0.01, most=100
     )
+    rollout_share: float | None = setting(
+        None, "RolloutShare", "in an AlphaGo net, how much of a value is a rollout's", most=1
+    )
 
     @classmethod
     def declarations(cls) -> dict[str, Declaration]:

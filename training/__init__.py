@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import TrainingError
 
 
-def train(game: str, run: str | Path, *, quiet: bool = False, **settings: Any) -> Path:
+def train(game: str | Path, run: str | Path, *, quiet: bool = False, **settings: Any) -> Path:
     """Train a net in the folder `run`, or go on with the one there, and return its file.
 
     The settings are those of `sanqi train`: recipe, minutes, size, seed, from_net, records,
@@ -16,10 +16,14 @@ def train(game: str, run: str | Path, *, quiet: bool = False, **settings: Any) -
     """
     if importlib.util.find_spec("torch") is None:
         raise TrainingError('training needs torch: pip install "sanqi[train]"')
+    from ..protocols.named_games import name_of_game
+    from .fitness import require_fit
     from .plan import Plan
 
-    plan = Plan(game, run, **settings)
-    plan.resolve_recipe()  # a slip is refused before torch has taken seconds to load
+    plan, output = Plan(name_of_game(game), run, **settings), None if quiet else sys.stdout
+    recipe = plan.resolve_recipe()
+    require_fit(recipe, plan)  # a slip is refused before torch has taken seconds to load
     from .run import carry_out
+    from .stages import carry_out_stages
 
-    return carry_out(plan, None if quiet else sys.stdout)
+    return carry_out_stages(plan, recipe, output) if recipe.stages else carry_out(plan, output)

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..engine.games.game import Game
-from ..errors import SettingError, TrainingError
+from ..errors import TrainingError
 from ..nets.loading import net_path
 from .models.files import create_model, export, import_model, model_of
 from .models.model import Model
@@ -28,7 +27,6 @@ class Beginning(NamedTuple):
 def begin(plan: Plan, recipe: Recipe) -> Beginning:
     """Writes nothing. A net that exists keeps its shape, whatever the recipe's is."""
     starts = Starts(plan.game, recipe.options, np.random.default_rng())
-    _check_against_game(recipe, starts.first_game)
     learner_state = None
     if plan.folder.state.exists():
         state, learner_state = load_checkpoint(plan.folder.state)
@@ -44,16 +42,6 @@ def begin(plan: Plan, recipe: Recipe) -> Beginning:
         size, sizes = blueprint.board_shape[0], sorted(rows for rows, _ in starts.board_shapes)
         raise TrainingError(f"this net plays on {size}x{size} only, so not on the sizes {sizes}")
     return Beginning(dataclasses.replace(recipe, net=blueprint.net), model, state, learner_state)
-
-
-def _check_against_game(recipe: Recipe, game: Game) -> None:
-    if recipe.net.territory and not hasattr(game, "ownership"):
-        raise SettingError(f"net.territory = true is impossible: {game.name} has no territory")
-    if recipe.selfplay.random_plies > game.typical_plies:
-        raise SettingError(
-            f"selfplay.random_plies must be at most {game.typical_plies}, the length of an ordinary"
-            f" game, not {recipe.selfplay.random_plies}"
-        )
 
 
 def _first_model(plan: Plan, recipe: Recipe, starts: Starts) -> tuple[Model, RunState]:

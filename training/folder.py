@@ -23,6 +23,7 @@ class RunFolder:
         self.metrics = path / "metrics.jsonl"
         self.latest = path / "latest.onnx"
         self.report = path / "report.html"
+        self.stages = path / "stages.json"
         self.games = path / "games"
         self.checkpoints = path / "checkpoints"
         self.state = self.checkpoints / "state.pt"
@@ -33,6 +34,9 @@ class RunFolder:
     def snapshot(self, steps: int) -> Path:
         """The net after so many steps. That after 0 is the one that the run began with."""
         return self.checkpoints / f"{steps:08d}.onnx"
+
+    def snapshots(self) -> list[Path]:
+        return sorted(self.checkpoints.glob("[0-9]*.onnx"))
 
     def require_game(self, game_name: str) -> None:
         """Refuse a folder that holds anything but a run of this game."""

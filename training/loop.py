@@ -10,10 +10,8 @@ import numpy as np
 
 from ..errors import TrainingError
 from ..storage import write_whole
-from .arena.statistics import Tally
-from .data.batches import Batch, make_batch
 from .data.episode import Episode
-from .data.window import Replay, Window, window_size
+from .data.window import Replay, window_size
 from .duel import duel
 from .folder import RunFolder
 from .learning.learner import Learner
@@ -22,9 +20,11 @@ from .meters import GameMeter, LossMeter
 from .models.files import export
 from .progress import Progress
 from .provenance import provenance
-from .rating import rate
+from .rating import rating_row
 from .recipes.recipe import Recipe
 from .report import write_report
+from .selfplay.policy_player import with_rival
+from .selfplay.reanalysis import Reanalyser
 from .selfplay.starts import Starts
 from .state import RunState, save_checkpoint
 from .supply import Supply
@@ -53,6 +53,7 @@ class Loop:
         self._shards, self._replay = self.supply.shards, Replay(self.recipe)
         self._losses, self._games = LossMeter(), GameMeter()
         self._revisited: Iterator[list[Episode]] = iter(())
+        self._reanalyser, self._owed_reanalysis = Reanalyser(self.recipe, self.generator), 0.0
         self._clocks = (time.monotonic(), 0.0)
         self._row_at = self._rated_at = self._reported_at = self.state.seconds
         self._rated_steps, self._rating_cost = self.learner.steps, 0.0
@@ -97,34 +98,46 @@ class Loop:
         due = (
             self.state.owed_samples >= self.recipe.learner.batch and self._replay.training.positions
         )
-        if due and stored >= replay.start:
+        if self._owed_reanalysis > 0:
+            net = self.state.playing_net
+            self._owed_reanalysis -= self._reanalyser.renew(self._replay.training, net)
+        elif due and stored >= replay.start:
             self._step(done)
         elif not (supply.read_records() or supply.play()):
             self._step(done) if due else self._revisit()
 
     def _step(self, done: float) -> None:
         recipe, state = self.recipe.learner, self.state
-        self._losses.add(self.stepper.step(self._batch(self._replay.training), done))
+        batch = self.learner.objective.draw(self._replay.training, self.generator)
+        self._losses.add(self.stepper.step(batch, done))
         state.samples += recipe.batch
         state.owed_samples -= recipe.batch
+        replay = self.recipe.replay
+        self._owed_reanalysis += replay.reanalysed * recipe.batch / replay.samples_per_position
         if self.learner.steps % recipe.refresh_steps == 0:
             candidate = self._export()
             if self._passes_gate(candidate):
                 state.playing_net = candidate
-                self.supply.publish(candidate)
+                self.supply.publish(self._for_the_players(candidate))
+
+    def _for_the_players(self, net: bytes) -> bytes:
+        """REINFORCE plays against one of the run's rated nets, drawn anew each time."""
+        if self.recipe.selfplay.method != "reinforce":
+            return net
+        pool = self.folder.snapshots()
+        return (
+            with_rival(net, pool[self.generator.integers(len(pool))].read_bytes()) if pool else net
+        )
 
     def _passes_gate(self, candidate: bytes) -> bool:
         gate = self.recipe.gate
         if gate.games == 0:
             return True
-        score = self._duel(candidate, self.state.playing_net, gate.games, gate.visits).score
+        nets = candidate, self.state.playing_net
+        score = duel(nets, self.starts, self.recipe, gate.games, gate.visits, self.generator).score
         row = {"score": score, "passed": score > gate.score}
         self.folder.add_metrics("gate", {**self._counts(), **row})
         return score > gate.score
-
-    def _batch(self, window: Window) -> Batch:
-        samples = window.sample(self.recipe.learner.batch, self.generator)
-        return make_batch(samples, self.learner.model.encoding, self.recipe.replay.symmetries)
 
     def _take_in(self, episodes: list[Episode]) -> None:
         if episodes:
@@ -160,7 +173,8 @@ class Loop:
         """The state comes first, so that no row ever tells of work that a resumed run lacks."""
         held_out = LossMeter()
         for _ in range(_HELD_OUT_BATCHES if self._replay.held_out.positions else 0):
-            held_out.add(self.learner.measure(self._batch(self._replay.held_out)))
+            batch = self.learner.objective.draw(self._replay.held_out, self.generator)
+            held_out.add(self.learner.measure(batch))
         save_checkpoint(self.folder.state, self.state, self.learner.state())
         write_whole(self.folder.latest, self._export())
         row = {
@@ -187,16 +201,13 @@ class Loop:
         if recipe.share == 0 or self.learner.steps == self._rated_steps:
             return
         net = self._export()
-        rating = rate(net, self._duel(net, state.anchor_net, recipe.games, recipe.visits), state)
+        rating = rating_row(net, self.starts, self.recipe, state, self.generator)
         self._rated_steps, self._rating_cost = self.learner.steps, time.monotonic() - began
         save_checkpoint(self.folder.state, state, self.learner.state())
         write_whole(self.folder.snapshot(self.learner.steps), net)
-        row = {**self._counts(), "elo": round(rating.value, 1), "error": round(rating.error, 1)}
+        row = {**self._counts(), **rating}
         self.folder.add_metrics("rating", row)
         self.progress.update(row)
-
-    def _duel(self, net: bytes, opponent: bytes, games: int, visits: int) -> Tally:
-        return duel((net, opponent), self.starts, self.recipe, games, visits, self.generator)
 
     def _export(self) -> bytes:
         shards, steps = self._shards, self.learner.steps

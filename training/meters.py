@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from ..engine.games.outside.task import Task
 from .data.episode import Episode
 
 
@@ -25,6 +26,7 @@ class GameMeter:
     def __init__(self) -> None:
         self._plies = self._positions = 0
         self._results: Counter[int | None] = Counter()
+        self._returns: list[float] = []
         self._spoilt: Counter[bool | None] = Counter()
 
     def add(self, episodes: Iterable[Episode]) -> None:
@@ -33,6 +35,8 @@ class GameMeter:
             self._positions += episode.positions
             self._results[episode.result] += 1
             self._spoilt[episode.false_resignation] += 1
+            if isinstance(episode.game, Task) and episode.margin is not None:
+                self._returns.append(episode.margin)
 
     def figures(self, seconds: float) -> dict[str, Any]:
         games, results, spoilt = self._results.total(), self._results, self._spoilt
@@ -42,6 +46,8 @@ class GameMeter:
             "wins": [results[1], results[-1]],
             "draws": results[0],
         }
+        if self._returns:
+            figures["mean_return"] = round(sum(self._returns) / len(self._returns), 2)
         if played_out := spoilt[True] + spoilt[False]:
             figures |= {"played_out": played_out, "false_resignations": spoilt[True]}
         return figures

@@ -8,18 +8,21 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..engine.games import GYM, family_of
 from ..errors import SettingError
 from ..storage import user_path
 from .folder import RunFolder
 from .recipes.files import load_recipe
 from .recipes.recipe import Recipe
 
+_USUAL = {GYM: "muzero"}
+
 
 @dataclass(frozen=True)
 class Plan:
     game: str
     run: str | Path  # the folder
-    recipe: str | Path | None = None  # by default the run's own, or `fast`
+    recipe: str | Path | Recipe | None = None  # by default the run's own, or `fast`
     minutes: float = 10.0
     size: int | None = None
     seed: int | None = None
@@ -52,9 +55,13 @@ class Plan:
         return max((cores or 1) - self.learners * self.threads, 0)
 
     def resolve_recipe(self) -> Recipe:
+        if isinstance(self.recipe, Recipe):
+            return self.recipe
         own, resumed = self.folder.recipe, self.folder.exists() and self.folder.recipe.exists()
         taught = bool(self.records or self.teacher)
-        default = own if resumed else "supervised" if taught else "fast"
+        default = (
+            own if resumed else "supervised" if taught else _USUAL.get(family_of(self.game), "fast")
+        )
         changes = {**self.changes, **({} if self.size is None else {"options.size": self.size})}
         recipe = load_recipe(self.recipe or default, self.game, changes)
         if resumed:

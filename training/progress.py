@@ -76,4 +76,6 @@ def describe(figures: Mapping[str, Any]) -> dict[str, str]:
         texts[name] = f"{loss:.3f}" + ("" if held_out is None else f" (held out {held_out:.3f})")
     if "elo" in figures:
         texts["Elo"] = f"{figures['elo']:+.0f} +/- {figures['error']:.0f}"
+    if "return" in figures:
+        texts["return"] = f"{figures['return']:g} +/- {figures['error']:.2g}"
     return texts

@@ -16,7 +16,10 @@ def provenance(
         "data": state.sources,
         **dict(zip(_TOTALS, work, strict=True)),
     }
-    runs: list[dict[str, Any]] = [*state.inherited.get("runs", []), this_run]
+    return provenance_of_runs(recipe_name, [*state.inherited.get("runs", []), this_run])
+
+
+def provenance_of_runs(recipe_name: str, runs: list[dict[str, Any]]) -> dict[str, Any]:
     return {
         "recipe": recipe_name,
         "data": list(dict.fromkeys(source for run in runs for source in run["data"])),

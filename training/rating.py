@@ -1,12 +1,32 @@
-"""A run's Elo, from quick matches against an earlier net. The net that it began with has 0."""
+"""How good a net is. In a game that is its Elo above the net that the run began with, from quick
+matches against an earlier net. In a task it is its mean return.
+"""
 
 import math
 
-from .arena.statistics import Estimate, Tally
+import numpy as np
+
+from ..engine.games.outside.task import Task
+from .arena.statistics import Z_95, Estimate, Tally
+from .duel import duel, returns
+from .recipes.recipe import Recipe
+from .selfplay.starts import Starts
 from .state import RunState
 
 # Errors add up from anchor to anchor, so one is kept until matches against it say little.
 _OUTGROWN_SCORE = 0.72
+
+
+def rating_row(
+    net: bytes, starts: Starts, recipe: Recipe, state: RunState, generator: np.random.Generator
+) -> dict[str, float]:
+    conditions = starts, recipe, recipe.rating.games, recipe.rating.visits, generator
+    if isinstance(starts.first_game, Task):
+        sums = returns(net, *conditions)
+        error = Z_95 * float(np.std(sums, ddof=1)) / math.sqrt(len(sums))
+        return {"return": round(float(np.mean(sums)), 2), "error": round(error, 2)}
+    rating = rate(net, duel((net, state.anchor_net), *conditions), state)
+    return {"elo": round(rating.value, 1), "error": round(rating.error, 1)}
 
 
 def rate(net: bytes, against_anchor: Tally, state: RunState) -> Estimate:

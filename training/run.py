@@ -11,6 +11,8 @@ from typing import IO
 import numpy as np
 import torch
 
+from ..engine.games import definition_of
+from ..engine.games.outside.task import Task
 from ..errors import SettingError, TrainingError
 from ..storage import user_path, write_whole
 from .arena.ladder import rate_budgets
@@ -91,7 +93,9 @@ def _set_up(
         save_checkpoint(folder.state, state, learner.state())
     crew = None
     if source is not None:
-        assignment = Assignment(plan.game, recipe_text(recipe), plan.teacher, seed)
+        assignment = Assignment(
+            plan.game, recipe_text(recipe), plan.teacher, seed, definition_of(plan.game)
+        )
         crew = _hire_crew(plan, assignment, state.playing_net, helpers)
     supply = Supply(Shards(folder.games), state, records, source, crew, progress.say)
     supply.publish(state.playing_net)
@@ -147,7 +151,7 @@ def _hire_crew(
 
 def _rate_budgets(loop: Loop, run_seconds: float) -> None:
     seconds = min(loop.recipe.rating.share * run_seconds / 2, _MOST_LADDER_SECONDS)
-    if seconds > 0:
+    if seconds > 0 and not isinstance(loop.starts.first_game, Task):
         for rating in rate_budgets(loop.starts.first_game, loop.folder.latest, seconds):
             row = {**dataclasses.asdict(rating), "steps": loop.learner.steps}
             loop.folder.add_metrics("budget", row)

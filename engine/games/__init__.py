@@ -2,7 +2,7 @@
 
 import dataclasses
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...errors import SettingError
 
@@ -16,17 +16,67 @@ _CLASSES = {
     "go": "Go",
     "gomoku": "Gomoku",
     "tictactoe": "TicTacToe",
+    "connect4": "ConnectFour",
 }
 GAME_NAMES = tuple(_CLASSES)
+# Games from outside are named `own:CLASS` and `gym:ID`.
+OWN, GYM = "own", "gym"
+FAMILIES = (*GAME_NAMES, OWN, GYM)
+
+
+class Definition(NamedTuple):
+    """All that another process needs to define a game from outside."""
+
+    origin: str  # a file's name, or `gym:` and a task's
+    source: str = ""  # the file's text
+
+
+_defined: dict[str, tuple[Definition, type["Game"]]] = {}
+
+
+def define_game(definition: Definition) -> str:
+    """Run a game's code, and return the name by which `create_game` then knows it.
+
+    Call it only for what the user has named, never for a name found in a file.
+    """
+    for name, (known, _) in _defined.items():
+        if known == definition:
+            return name
+    from .outside import own, task
+
+    origin, source = definition
+    is_task = family_of(origin) == GYM and not source
+    game_class = task.load_class(origin) if is_task else own.load_class(source, origin)
+    _defined[game_class.name] = definition, game_class
+    return game_class.name
+
+
+def definition_of(name: str) -> Definition | None:
+    """None for a built-in game."""
+    return _defined[name][0] if name in _defined else None
+
+
+def family_of(name: str) -> str:
+    return name.partition(":")[0]
 
 
 def create_game(name: str, **options: Any) -> "Game":
-    """A built-in game, with options such as `size=9`. Options that are None keep their default."""
-    if name not in _CLASSES:
-        raise SettingError(f"unknown game {name!r}: choose from {', '.join(GAME_NAMES)}")
-    game_class = getattr(importlib.import_module(f".{name}.game", __name__), _CLASSES[name])
+    """A game with options such as `size=9`. Options that are None keep their default."""
+    game_class = _class_of(name)
     given = {key: value for key, value in options.items() if value is not None}
     for key in given.keys() - {field.name for field in dataclasses.fields(game_class)}:
         raise SettingError(f"{name} has no option {key!r}")
-    game: Game = game_class(**given)
-    return game
+    return game_class(**given)
+
+
+def _class_of(name: str) -> type["Game"]:
+    if name in _CLASSES:
+        module = importlib.import_module(f".{name}.game", __name__)
+        built_in: type[Game] = getattr(module, _CLASSES[name])
+        return built_in
+    if name in _defined:
+        return _defined[name][1]
+    if ":" in name and family_of(name) in (OWN, GYM):
+        wanted = "the path of its Python file" if family_of(name) == OWN else "that name"
+        raise SettingError(f"the game {name!r} is not built in: give {wanted} as the game")
+    raise SettingError(f"unknown game {name!r}: choose from {', '.join(GAME_NAMES)}")

@@ -2,23 +2,26 @@
 
 import random
 
-from ...errors import SanqiError
+from ...errors import GameError
 from ..leaves import DRAW, LOSS, ONGOING, REPEATED, WIN, LeafBatch
 from .game import Game, Position
+from .outside.checks import check_own, check_task
+from .outside.own import OwnGame
+from .outside.task import Task
 
 # Random play takes far longer than real play, but it must end.
 _LENGTH_FACTOR = 50
 _STEPPED_PLIES = 6
 
 
-class ConformanceError(SanqiError):
-    """A game broke its contract."""
-
-
 def check_game(game: Game, games: int = 20, seed: int = 0) -> int:
-    """Raise ConformanceError at the first fault; return the number of positions checked."""
+    """Raise GameError at the first fault; return the number of positions checked."""
     chance, checked = random.Random(seed), 0
+    if isinstance(game, Task):
+        return check_task(game, chance)
     for _ in range(games):
+        if isinstance(game, OwnGame):
+            check_own(game, chance)
         line = [game.position()]
         while True:
             _check_position(line[-1])
@@ -35,7 +38,7 @@ def check_game(game: Game, games: int = 20, seed: int = 0) -> int:
 def _require(holds: bool, position: Position, method: str, fault: str) -> None:
     if not holds:
         moves = position.game.position(position.start).line_names(position.actions)
-        raise ConformanceError(f"{method}: {fault}, after the moves [{' '.join(moves)}]")
+        raise GameError(f"{method}: {fault}, after the moves [{' '.join(moves)}]")
 
 
 def _check_position(position: Position) -> None:
@@ -48,6 +51,8 @@ def _check_position(position: Position) -> None:
     _require(len(actions) <= game.max_actions, position, "max_actions", "there are more moves")
     names = {position.move_name(action) for action in actions}
     _require(len(names) == len(actions), position, "move_name", "two moves share a name")
+    if isinstance(game, OwnGame):  # its text is ours, and reading it replays the whole game
+        return
     reread = game.position(position.text)
     same = (reread.text, reread.turn) == (position.text, position.turn)
     _require(same, position, "read", f"{position.text!r} comes back as {reread.text!r}")

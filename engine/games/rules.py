@@ -8,8 +8,6 @@ import numpy as np
 
 from ..compiled import Array, Record, helper
 
-NO_ACTION = -1
-
 
 @helper
 def no_score(state: Record) -> float:
@@ -24,11 +22,6 @@ def keep_all(state: Record, actions: Array, count: int) -> int:
 @helper
 def never_solved(state: Record, actions: Array, count: int) -> int:
     return 0
-
-
-@helper
-def no_preference(state: Record, seed: Array) -> int:
-    return NO_ACTION
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,4 +50,4 @@ class Rules:
     narrow: Callable[[Record, Array, int], int] = keep_all
     # (state, seed) -> a random action for a rollout; by default any legal one is drawn. A game that
     # has its own must be able to `judge` without the count.
-    rollout_action: Callable[[Record, Array], int] = no_preference
+    rollout_action: Callable[[Record, Array], int] | None = None

@@ -11,6 +11,7 @@ from .layout import (
     pack_prior,
     raise_best_untried,
     upper_to_parent,
+    value_to_parent,
 )
 
 
@@ -40,8 +41,19 @@ def commit_leaves(
             node.value, node.draw, node.score = leaf.value, leaf.draw, leaf.score
             node.moves_left = leaf.moves_left
         back_up(nodes, edges, header, index, leaf.value, leaf.draw, leaf.moves_left, leaf.score)
+        if header.least_spread > 0:
+            _widen_range(nodes, index, roots[leaf.tree])
         header.pending -= 1
         roots[leaf.tree].pending -= 1
+
+
+@helper
+def _widen_range(nodes: Array, index: int, root: Record) -> None:
+    while index != root.node:
+        value = value_to_parent(nodes[index])
+        root.least_value = min(root.least_value, value)
+        root.greatest_value = max(root.greatest_value, value)
+        index = int(np.int64(nodes[index].parent))
 
 
 @helper

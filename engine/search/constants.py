@@ -36,6 +36,11 @@ class SearchConstants:
     # Gumbel search weighs values by (gumbel_visits + the most visits) * gumbel_scale.
     gumbel_visits: float = 50.0
     gumbel_scale: float = 0.5
+    # For values without bounds. Above 0, selection sees them as if the least and the greatest in
+    # the tree were -1 and 1, and takes those two to be at least this far apart.
+    least_spread: float = 0.0
+    # AlphaGo's lambda: how much of a leaf's value is a rollout's, if the net has a rollout policy.
+    rollout_share: float = 0.0
 
     def __post_init__(self) -> None:
         if self.rule not in RULES:
@@ -45,6 +50,8 @@ class SearchConstants:
             least = 1e-3 if name in ("cpuct_base", "policy_temperature", "score_scale") else 0
             if not isinstance(value, int | float) or not least <= value < math.inf:
                 raise SettingError(f"{name} must be a number of at least {least}, not {value!r}")
+        if self.rollout_share > 1:
+            raise SettingError(f"rollout_share must be at most 1, not {self.rollout_share!r}")
 
     def updated(self, changes: Mapping[str, Any]) -> "SearchConstants":
         for name in changes.keys() - {"rule", *NUMBER_NAMES}:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..compiled import Array
+from ..evaluators.learned import stepper_for
 from ..games.game import Game, Position
 from ..leaves import Evaluator, LeafBatch, Stepper
 from .constants import SearchConstants
@@ -73,7 +74,7 @@ class Forest:
         """
         assert np.max(visits) <= self._most_visits
         store, game = self._store, positions[0].game
-        stepper = game.stepper([position.state for position in positions], self._shortcuts)
+        stepper = stepper_for(self.evaluator, positions, self._shortcuts)
         store.plant(len(positions), game.board_shape)
         self._expand_roots(stepper, generator, exploration)
         store.roots["budget"] += visits

@@ -7,7 +7,7 @@ import math
 
 from ..compiled import Array, Record, helper, kernel
 from ..leaves import WIN
-from .layout import lower_to_parent, unpack_prior
+from .layout import lower_to_parent, unpack_prior, value_unit
 from .puct import NO_EDGE, score_bonus, utility
 
 
@@ -41,7 +41,7 @@ def _completion(
     mixed = node.first_value + score_bonus(node.score, node.turn, header, root)
     if visits > 0:
         mixed = (mixed + visits * weighted / prior_sum) / (1 + visits)
-    return mixed, (header.gumbel_visits + most) * header.gumbel_scale
+    return mixed, (header.gumbel_visits + most) * header.gumbel_scale / value_unit(header, root)
 
 
 @helper

@@ -67,6 +67,8 @@ ROOT = np.dtype(
         ("candidates", np.int64),  # how many moves Gumbel search samples
         ("score_centre", np.float64),  # the lead, for side 0, that is worth nothing extra
         ("score_unit", np.float64),
+        ("least_value", np.float64),  # of any move in the tree, if values are normalised
+        ("greatest_value", np.float64),
     ],
     align=True,
 )
@@ -101,6 +103,14 @@ def is_proven(node: Record) -> bool:
 @helper
 def value_to_parent(child: Record) -> float:
     return float(child.reward + child.discount * child.value)
+
+
+@helper
+def value_unit(header: Record, root: Record) -> float:
+    """The difference in value that selection counts as 1."""
+    if header.least_spread == 0:
+        return 1.0
+    return float(max(root.greatest_value - root.least_value, header.least_spread) / 2)
 
 
 @helper

@@ -4,7 +4,7 @@ import math
 
 from ..compiled import Array, Record, helper
 from ..leaves import LOSS, WIN
-from .layout import lower_to_parent, unpack_prior, upper_to_parent, value_to_parent
+from .layout import lower_to_parent, unpack_prior, upper_to_parent, value_to_parent, value_unit
 
 NO_EDGE = -1
 # Length matters only beyond this value, and is worth this much at most.
@@ -49,7 +49,8 @@ def choose_puct(nodes: Array, edges: Array, index: int, header: Record, root: Re
     weight = header.cpuct
     if header.cpuct_factor > 0:
         weight += header.cpuct_factor * math.log(1 + node.visits / header.cpuct_base)
-    weight *= math.sqrt(max(node.visits - 1, 1))
+    unit = value_unit(header, root)
+    weight *= unit * math.sqrt(max(node.visits - 1, 1))
     best, best_score, visited_prior = NO_EDGE, -math.inf, 0.0
     fresh, fresh_urge = NO_EDGE, -1.0
     untried = node.first_edge + node.tried
@@ -70,7 +71,7 @@ def choose_puct(nodes: Array, edges: Array, index: int, header: Record, root: Re
     if fresh == NO_EDGE:
         return best
     reduction = (header.root_fpu if index == root.node else header.fpu) * math.sqrt(visited_prior)
-    expected = node.value + score_bonus(node.score, node.turn, header, root) - reduction
+    expected = node.value + score_bonus(node.score, node.turn, header, root) - unit * reduction
     return fresh if expected + weight * fresh_urge > best_score else best
 
 

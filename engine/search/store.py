@@ -48,6 +48,7 @@ class TreeStore:
         self.header["lowest_edge"] = len(self.edges)
         self.roots = np.zeros(trees, ROOT)
         self.roots["node"], self.roots["budget"] = NO_NODE, 1
+        self.roots["least_value"], self.roots["greatest_value"] = np.inf, -np.inf
         self.roots["score_unit"] = self.constants.score_scale * np.prod(board_shape) ** 0.5
         self.open_roots()
 

@@ -5,6 +5,7 @@ Names are per game: `compact` is its default, and `alphazero` the published one.
 
 import importlib
 
+from ...engine.games import GAME_NAMES
 from ...errors import NetError
 from .encoding import Encoding
 
@@ -15,6 +16,10 @@ def encodings_of(game_name: str) -> dict[str, Encoding]:
 
 
 def find_encoding(game_name: str, name: str) -> Encoding:
+    if game_name not in GAME_NAMES:
+        from .outside import observed_encoding
+
+        return observed_encoding(game_name, name)
     known = encodings_of(game_name)
     if name not in known:
         raise NetError(f"unknown {game_name} encoding {name!r}: choose from {', '.join(known)}")

@@ -8,6 +8,7 @@ from onnx import helper, version_converter
 from ...errors import NetError
 from .. import contract
 from ..graph import Graph
+from ..metadata import require_self_contained
 from .fixed_batch import free_the_batch, shape_of
 from .lc0.family import LC0_PLANES, POLICY_SIZE, describe_lc0
 
@@ -98,6 +99,7 @@ def _wrap_dlshogi(model: onnx.ModelProto) -> onnx.ModelProto:
 
 
 def _parse(content: bytes) -> onnx.ModelProto:
+    require_self_contained(content)
     try:
         model = onnx.load_from_string(content)
     except Exception as error:  # of the protobuf package, which is onnx's own affair

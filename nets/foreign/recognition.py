@@ -2,17 +2,15 @@
 
 import codecs
 import dataclasses
-import gzip
 import hashlib
-import io
 import re
-import zlib
 from collections.abc import Callable
 
 import numpy as np
 import onnx
 
 from ...errors import NetError
+from ...storage import inflate
 from ..contract import BATCH_AXIS, METADATA_KEY, MOST_BYTES, NetInfo
 from ..metadata import is_onnx, read_metadata
 from ..providers import create_session
@@ -99,15 +97,7 @@ def _family(content: bytes) -> tuple[str, Callable[[bytes], onnx.ModelProto]]:
 
 def _inflate(packed: bytes) -> bytes:
     limit = min(max(MOST_INFLATION * len(packed), _ALWAYS_ALLOWED), MOST_BYTES)
-    content = io.BytesIO()
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(packed)) as stream:
-            while chunk := stream.read(1 << 22):
-                if content.tell() + len(chunk) > limit:
-                    raise NetError(f"it inflates to over {limit >> 20} MB, the limit for its size")
-                content.write(chunk)
-    except EOFError as error:
-        raise NetError("the file is truncated") from error
-    except (OSError, zlib.error) as error:
-        raise NetError(f"the file is damaged ({error})") from error
-    return content.getvalue()
+        return inflate(packed, limit)
+    except OSError as error:
+        raise NetError(error.strerror) from error

@@ -6,9 +6,9 @@ import numpy as np
 
 from ...engine.compiled import Array
 from ...engine.games.game import Game, Position
-from ...engine.leaves import ONGOING, LeafBatch
+from ...engine.leaves import ONGOING
 from ..evaluator import NetEvaluator
-from ..positions import stepped
+from ..positions import drawn_actions, legal_priors, stepped
 from ..runner import Net
 
 
@@ -24,14 +24,8 @@ def play_games(net: Net, game: Game, games: int, count: int, seed: int) -> list[
     start = game.position()
     table, seen = [start] * games, list[Position]()
     while len(seen) < count:
-        batch = stepped(table)
-        evaluator.evaluate(batch)
-        race = _legal_priors(batch) / generator.exponential(size=batch.priors.shape)
-        drawn = batch.actions[np.arange(games), race.argmax(axis=1)]
         seen += table
-        table = [
-            position.after(action) for position, action in zip(table, drawn.tolist(), strict=True)
-        ]
+        table = list(map(Position.after, table, drawn_actions(evaluator, table, generator)))
         table = [position if position.outcome == ONGOING else start for position in table]
     return seen
 
@@ -41,12 +35,6 @@ def answer(net: Net, positions: list[Position], batch_size: int) -> Answers:
     for first in range(0, len(positions), batch_size):
         batch = stepped(positions[first : first + batch_size])
         evaluator.evaluate(batch)
-        tops.append(_legal_priors(batch).argmax(axis=1))
+        tops.append(legal_priors(batch).argmax(axis=1))
         values.append(batch.leaves["value"])
     return Answers(np.concatenate(tops), np.concatenate(values))
-
-
-def _legal_priors(batch: LeafBatch) -> Array:
-    legal = np.arange(batch.priors.shape[1]) < batch.leaves["action_count"][:, None]
-    priors: Array = batch.priors * legal
-    return priors

@@ -3,7 +3,9 @@
 import re
 from typing import NamedTuple, TypeAlias
 
+from ...engine.compiled import Array
 from ...engine.games.game import Position
+from ...engine.games.outside.interpreted import InterpretedGame
 
 _SQUARES = re.compile(r"([0-9]+)|[.#]|(\+?[A-Za-z])")
 _STONE_SIDES = {"x": 0, "o": 1}
@@ -19,6 +21,8 @@ Diagram: TypeAlias = list[list[Piece | None]]  # from the top left
 
 
 def diagram_of(position: Position) -> Diagram:
+    if isinstance(position.game, InterpretedGame):
+        return _observed(position.game.observe(position.state), position.turn)
     piece = _lettered_piece if position.game.name in _GAMES_OF_PIECES else _stone
     diagram = []
     for row in position.text.split()[0].split("/"):
@@ -36,6 +40,15 @@ def hands_of(position: Position) -> tuple[dict[str, int], dict[str, int]]:
         for count, letter in re.findall("([0-9]*)([A-Za-z])", position.text.split()[2]):
             hands[letter.islower()][letter.upper()] = int(count or 1)
     return hands
+
+
+def _observed(planes: Array, turn: int) -> Diagram:
+    """A person's own game shows the mover's pieces in its first plane, and then the opponent's."""
+    diagram: Diagram = [[None] * planes.shape[2] for _ in range(planes.shape[1])]
+    for side, plane in zip((turn, 1 - turn), planes, strict=False):
+        for row, column in zip(*(plane > 0).nonzero(), strict=True):
+            diagram[row][column] = Piece(side, "")
+    return diagram
 
 
 def _lettered_piece(letter: str) -> Piece:

@@ -10,8 +10,8 @@ from ...engine.compiled import Array
 from ...engine.games.game import Game, State
 from ...engine.leaves import ACTION, LeafBatch
 from ...nets.encodings.encoding import Encoding, Inputs
-from ...nets.symmetry import SYMMETRIES, turn_inputs, turn_planes
-from .episode import UNKNOWN, for_side
+from ...nets.symmetry import turn_planes
+from .episode import UNKNOWN, Episode, for_side
 from .targets import TARGET
 from .window import Sample
 
@@ -24,6 +24,7 @@ class Batch(NamedTuple):
     indices: Array  # [rows, moves]: where the legal moves' logits are, then padding
     legal: Array  # [rows, moves]: false for the padding
     policy: Array  # [rows, moves]
+    played: Array  # [rows]: which of the moves was made
     value: Array  # [rows]
     draw: Array  # [rows]
     moves_left: Array  # [rows]
@@ -31,44 +32,66 @@ class Batch(NamedTuple):
     ownership: Array  # [rows, height, width]
 
 
-def make_batch(samples: Sequence[Sample], encoding: Encoding, symmetries: bool) -> Batch:
-    """The samples share a board shape."""
+def make_batch(
+    samples: Sequence[Sample], encoding: Encoding, symmetries: bool, group: int = 1
+) -> Batch:
+    """The samples share a board shape. Each `group` of them in a row is turned alike."""
     targets = np.array([lesson.targets[row] for lesson, row in samples], TARGET)
     leaves, inputs = _replay(samples, targets["ply"], encoding)
     counts = leaves.leaves["action_count"]
     legal = np.arange(counts.max()) < counts[:, None]
+    actions = leaves.actions[:, : counts.max()]
+    played = np.array(
+        [
+            lesson.episode.plies["action"][ply]
+            for (lesson, _), ply in zip(samples, targets["ply"].tolist(), strict=True)
+        ]
+    )
     batch = Batch(
         planes=inputs.planes,
         features=inputs.features,
         indices=np.where(legal, inputs.indices[:, : counts.max()], 0).astype(np.int64),
         legal=legal,
-        policy=_policies(samples, targets, leaves.actions[:, : counts.max()], legal),
+        policy=_policies(samples, targets, actions, legal),
+        played=(actions == played[:, None]).argmax(axis=1),
         value=targets["value"].copy(),
         draw=targets["draw"].copy(),
         moves_left=targets["moves_left"].copy(),
         score=targets["score"].copy(),
         ownership=_ownership(samples, targets["turn"]),
     )
-    if symmetries and encoding.symmetric:
-        _turn_in_place(batch)
+    if symmetries:
+        _turn_in_place(batch, encoding, group)
     return batch
 
 
 def _replay(
     samples: Sequence[Sample], plies: Array, encoding: Encoding
 ) -> tuple[LeafBatch, Inputs]:
-    episodes = [lesson.episode for lesson, _ in samples]
-    game, count = episodes[0].game, len(samples)
-    leaves = LeafBatch(count, game.max_actions, max_depth=int(plies.max()) + 1)
-    roots: dict[tuple[Game, str], int] = {}
-    trees = [roots.setdefault((each.game, each.start), len(roots)) for each in episodes]
-    leaves.size, leaves.leaves["tree"], leaves.leaves["depth"] = count, trees, plies
-    for path, episode, ply in zip(leaves.paths, episodes, plies.tolist(), strict=True):
-        path[:ply] = episode.plies["action"][:ply]
-    game.stepper([_start_state(*root) for root in roots], shortcuts=False).step(leaves)
+    game, count = samples[0][0].episode.game, len(samples)
+    if samples[0][0].states:
+        roots = [lesson.states[ply] for (lesson, _), ply in zip(samples, plies, strict=True)]
+        leaves = LeafBatch(count, game.max_actions, max_depth=1)
+        leaves.leaves["tree"] = np.arange(count)
+    else:
+        roots, leaves = _paths([lesson.episode for lesson, _ in samples], plies)
+    leaves.size = count
+    game.stepper(roots, shortcuts=False).step(leaves)
     inputs = encoding.allocate(game, count)
     encoding.encode(leaves, np.arange(count), inputs)
     return leaves, inputs
+
+
+def _paths(episodes: list[Episode], plies: Array) -> tuple[list[State], LeafBatch]:
+    leaves = LeafBatch(len(plies), episodes[0].game.max_actions, max_depth=int(plies.max()) + 1)
+    roots: dict[tuple[Game, str], int] = {}
+    leaves.leaves["tree"] = [
+        roots.setdefault((each.game, each.start), len(roots)) for each in episodes
+    ]
+    leaves.leaves["depth"] = plies
+    for path, episode, ply in zip(leaves.paths, episodes, plies.tolist(), strict=True):
+        path[:ply] = episode.plies["action"][:ply]
+    return [_start_state(*root) for root in roots], leaves
 
 
 @functools.lru_cache(maxsize=1024)
@@ -101,10 +124,12 @@ def _ownership(samples: Sequence[Sample], turns: Array) -> Array:
     return signed
 
 
-def _turn_in_place(batch: Batch) -> None:
+def _turn_in_place(batch: Batch, encoding: Encoding, group: int) -> None:
     """The rows are in random order, so dealing the symmetries out in turn is random too."""
-    for symmetry in range(1, SYMMETRIES):
-        rows = slice(symmetry, None, SYMMETRIES)
-        turned = turn_inputs(batch.planes[rows], batch.indices[rows], symmetry)
+    dealt = np.arange(len(batch.planes)) // group % encoding.symmetries
+    for symmetry in range(1, encoding.symmetries):
+        rows = dealt == symmetry
+        turned = encoding.turn(batch.planes[rows], batch.indices[rows], symmetry)
         batch.planes[rows], batch.indices[rows] = turned
-        batch.ownership[rows] = turn_planes(batch.ownership[rows], symmetry).copy()
+        if encoding.symmetric:
+            batch.ownership[rows] = turn_planes(batch.ownership[rows], symmetry)

@@ -2,9 +2,9 @@
 
 import functools
 import gzip
+import itertools
 import json
 import math
-import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -14,10 +14,13 @@ import numpy as np
 from ...engine.compiled import Array
 from ...engine.games import create_game
 from ...engine.games.game import Game, Position
+from ...engine.games.outside.task import Task
 from ...engine.leaves import ONGOING
-from ...errors import TrainingError
+from ...errors import SettingError, TrainingError
+from ...storage import inflate
 
 FORMAT_VERSION = 1
+MOST_BYTES = 256 << 20  # of a pack, compressed or not
 UNKNOWN = math.nan
 PLY = np.dtype(
     [
@@ -31,6 +34,7 @@ ENTRY = np.dtype([("action", "<u2"), ("share", "<f2")])
 NO_POLICY = np.zeros(0, ENTRY)
 _ARRAY_TYPES: tuple[Any, ...] = (PLY, ENTRY, np.int8)  # in the order in which they are packed
 _LEAST_SHARE = 5e-4
+_DAMAGE = (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError)
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -41,7 +45,7 @@ class Episode:
     policy: Array  # [entries] of ENTRY, ply after ply
     result: int | None  # 1, 0 or -1 for side 0; None if the game was broken off
     complete: bool  # whether the rules ended it, so that its length means something
-    margin: float | None  # in points for side 0
+    margin: float | None  # in points for side 0; in a task, the sum of the rewards
     ownership: Array  # int8 [points], positive for side 0; empty if unknown
     # In a game that was not allowed to resign: whether the side that would have did not lose.
     false_resignation: bool | None = None
@@ -51,11 +55,15 @@ class Episode:
         """How many there are to learn from."""
         return int(np.count_nonzero(self.plies["entries"]))
 
+    def replay(self) -> list[Position]:
+        """The start, and the position after each ply."""
+        start = self.game.position(self.start)
+        return list(
+            itertools.accumulate(self.plies["action"].tolist(), Position.after, initial=start)
+        )
+
     def final_position(self) -> Position:
-        position = self.game.position(self.start)
-        for action in self.plies["action"].tolist():
-            position = position.after(action)
-        return position
+        return self.replay()[-1]
 
 
 class Ending(NamedTuple):
@@ -85,6 +93,8 @@ class GameInProgress:
         """Without an `ending`, the game is judged by the rules."""
         position = self.position
         result, margin, ownership = ending or ending_by_the_rules(position)
+        if isinstance(position.game, Task):
+            result, margin = None, position.score
         return Episode(
             game=position.game,
             start=position.start,
@@ -150,8 +160,12 @@ def pack(episodes: Iterable[Episode]) -> bytes:
 
 def unpack(packed: bytes) -> list[Episode]:
     try:
-        return list(_episodes(gzip.decompress(packed)))
-    except (OSError, EOFError, zlib.error, ValueError, KeyError, TypeError) as error:
+        return list(_episodes(inflate(packed, MOST_BYTES)))
+    except OSError as error:
+        raise TrainingError(f"the games are damaged ({error.strerror})") from error
+    except SettingError as error:
+        raise TrainingError(str(error)) from error
+    except _DAMAGE as error:
         raise TrainingError(f"the games are damaged ({error})") from error
 
 

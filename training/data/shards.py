@@ -1,17 +1,21 @@
 """A run's games on disk. A file is named for the games and positions that came before it."""
 
+import hashlib
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from ...errors import TrainingError
-from ...storage import write_whole
-from .episode import Episode, unpack
+from ...storage import read_whole, write_whole
+from .checks import require_sound
+from .episode import MOST_BYTES, Episode, unpack
 
 _NAME = re.compile(r"(\d+)-(\d+)\.games")
 # The newest file is written anew with each delivery, until it is this large.
 _FULL_BYTES = 128 * 1024
+# Digests of the files that this process has filled or checked. A check replays every game.
+_trusted: set[bytes] = set()
 
 
 class Shard(NamedTuple):
@@ -21,9 +25,20 @@ class Shard(NamedTuple):
 
     def read(self) -> list[Episode]:
         try:
-            return unpack(self.path.read_bytes())
-        except TrainingError as error:
-            raise TrainingError(f"cannot read {self.path}: {error}") from error
+            content = read_whole(self.path, MOST_BYTES)
+            episodes = unpack(content)
+            if (digest := _digest(content)) not in _trusted:
+                for episode in episodes:
+                    require_sound(episode)
+                _trusted.add(digest)
+        except (TrainingError, OSError) as error:
+            cause = getattr(error, "strerror", error)
+            raise TrainingError(f"cannot read {self.path}: {cause}") from error
+        return episodes
+
+
+def _digest(content: bytes) -> bytes:
+    return hashlib.sha256(content).digest()
 
 
 class Shards:
@@ -41,6 +56,8 @@ class Shards:
         content += packed
         write_whole(path, content)
         self._open = (path, content) if len(content) < _FULL_BYTES else None
+        if self._open is None:
+            _trusted.add(_digest(content))
         self._count(episodes)
 
     def latest(self, positions: float) -> Iterator[list[Episode]]:

@@ -1,12 +1,16 @@
 """What each position of a game teaches, apart from its planes. All is for the side to move."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...engine.compiled import Array
-from ..recipes.recipe import LossRecipe
+from ...engine.games.game import Position
+from ...engine.games.outside.interpreted import InterpretedGame, Moment
+from ...engine.games.outside.task import Task
+from ..recipes.recipe import LossRecipe, Recipe
 from .episode import UNKNOWN, Episode, for_side
 
 # A number that the game does not tell is UNKNOWN.
@@ -20,28 +24,76 @@ TARGET = np.dtype(
         ("draw", np.float32),
         ("moves_left", np.float32),
         ("score", np.float32),
+        ("reward", np.float32),  # for the move that was played here
+        ("priority", np.float32),  # its chance to be drawn, up to a factor
     ]
 )
+_LEAST_ERROR = 0.05  # so that every position is drawn at times
 
 
-class Lesson(NamedTuple):
+@dataclass(eq=False, slots=True)
+class Lesson:
     episode: Episode
     targets: Array  # [positions] of TARGET
+    # Before each ply and after the last, for a game that is too slow to replay for each sample.
+    states: Sequence[Moment] = ()
+
+    @property
+    def is_final(self) -> bool:
+        """Whether nothing could have followed the last ply."""
+        if isinstance(self.episode.game, Task):
+            return bool(self.states[-1].inner.terminated)
+        return self.episode.complete and self.episode.result is not None
+
+    def positions(self) -> list[Position]:
+        """One for each target."""
+        episode, plies = self.episode, self.targets["ply"].tolist()
+        if not self.states:
+            positions = episode.replay()
+            return [positions[ply] for ply in plies]
+        actions = tuple(episode.plies["action"].tolist())
+        return [
+            Position(episode.game, episode.start, actions[:ply], self.states[ply]) for ply in plies
+        ]
 
 
-def lesson_of(episode: Episode, recipe: LossRecipe) -> Lesson:
+def lesson_of(episode: Episode, recipe: Recipe, states: Sequence[Moment] = ()) -> Lesson:
     plies = episode.plies
-    targets = np.empty(len(plies), TARGET)
+    if isinstance(episode.game, InterpretedGame) and not states:
+        states = [position.state for position in episode.replay()]
+    targets = np.zeros(len(plies), TARGET)
     targets["ply"], targets["turn"] = np.arange(len(plies)), plies["turn"]
     targets["last_entry"] = plies["entries"].cumsum()
     targets["first_entry"] = targets["last_entry"] - plies["entries"]
-    values = _values_for_first_side(episode, recipe)
-    targets["value"] = for_side(plies["turn"], values)
-    targets["draw"] = (episode.result in (0, None)) * (1 - np.abs(values))
+    if isinstance(episode.game, Task):
+        targets["reward"] = [state.reward for state in states[1:]]
+        targets["value"] = _returns(
+            plies["value"], targets["reward"], states[-1].inner.terminated, recipe
+        )
+    else:
+        values = _values_for_first_side(episode, recipe.loss)
+        targets["value"] = for_side(plies["turn"], values)
+        targets["draw"] = (episode.result in (0, None)) * (1 - np.abs(values))
     targets["moves_left"] = len(plies) - targets["ply"] if episode.complete else UNKNOWN
     margin = UNKNOWN if episode.margin is None else episode.margin
     targets["score"] = for_side(plies["turn"], float(margin))
-    return Lesson(episode, targets[plies["entries"] > 0])
+    error = np.nan_to_num(np.abs(plies["value"] - targets["value"]), nan=1.0)
+    targets["priority"] = (error + _LEAST_ERROR) ** recipe.replay.priority
+    return Lesson(episode, targets[plies["entries"] > 0], states)
+
+
+def _returns(searched: Array, rewards: Array, terminated: bool, recipe: Recipe) -> Array:
+    """So many discounted rewards, then the search's value.
+
+    An episode that was only cut short ends on the last value that is known.
+    """
+    count, discount = len(rewards), recipe.net.discount
+    steps = min(recipe.loss.return_steps, count)
+    earned = np.correlate(np.pad(rewards, (0, steps - 1)), discount ** np.arange(steps))
+    reached = np.minimum(np.arange(count) + steps, count)
+    values = np.append(searched, 0 if terminated else searched[-1]).astype(np.float64)
+    returns: Array = earned + discount ** (reached - np.arange(count)) * values[reached]
+    return returns
 
 
 def _values_for_first_side(episode: Episode, recipe: LossRecipe) -> Array:

@@ -1,7 +1,7 @@
 """The recent games that the learner draws from, and those that it is tested on."""
 
 import zlib
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
@@ -21,38 +21,59 @@ def window_size(recipe: ReplayRecipe, positions: int) -> int:
 
 
 class Window:
-    def __init__(self) -> None:
+    """Positions are drawn evenly, or if it is `prioritised` by their priorities."""
+
+    def __init__(self, prioritised: bool = False) -> None:
         self.positions = 0
-        self._lessons: deque[Lesson] = deque()
-        # For each board shape, its games and the running total of their positions.
+        self._prioritised = prioritised
+        self._weights: dict[Lesson, float] = {}  # the oldest first
+        # For each board shape, its games and the running total of their weights.
         self._index: list[tuple[list[Lesson], Array]] = []
 
     def add(self, lesson: Lesson) -> None:
-        self._lessons.append(lesson)
         self.positions += len(lesson.targets)
-        self._index = []
+        self._weigh(lesson)
+
+    def renew(self, lesson: Lesson, episode: Episode, recipe: Recipe) -> None:
+        """Put the same game, searched afresh, in its place."""
+        lesson.episode, lesson.targets = episode, lesson_of(episode, recipe, lesson.states).targets
+        self._weigh(lesson)
 
     def shrink_to(self, positions: float) -> None:
-        while self._lessons and self.positions - len(self._lessons[0].targets) >= max(positions, 1):
-            self.positions -= len(self._lessons.popleft().targets)
+        dropped = []
+        for lesson in self._weights:
+            if self.positions - len(lesson.targets) < max(positions, 1):
+                break
+            self.positions -= len(lesson.targets)
+            dropped.append(lesson)
+        for lesson in dropped:
+            del self._weights[lesson]
             self._index = []
 
     def sample(self, count: int, generator: np.random.Generator) -> list[Sample]:
-        """Positions of one board shape. Over many calls, every position is as likely."""
+        """Positions of one board shape. Over many calls, every shape has its due."""
         self._index = self._index or self._build_index()
         totals = np.array([ends[-1] for _, ends in self._index])
         lessons, ends = self._index[generator.choice(len(totals), p=totals / totals.sum())]
-        drawn = generator.integers(ends[-1], size=count)
-        games = np.searchsorted(ends, drawn, side="right")
-        from_end = drawn - ends[games]
-        return [(lessons[game], row) for game, row in zip(games, from_end.tolist(), strict=True)]
+        games = np.searchsorted(ends, generator.random(count) * ends[-1]).tolist()
+        lots = zip(games, generator.random(count).tolist(), strict=True)
+        return [(lessons[game], self._row(lessons[game], lot)) for game, lot in lots]
+
+    def _row(self, lesson: Lesson, lot: float) -> int:
+        if not self._prioritised:
+            return int(lot * len(lesson.targets))
+        ends = lesson.targets["priority"].cumsum(dtype=np.float64)
+        return int(ends.searchsorted(lot * ends[-1]))
+
+    def _weigh(self, lesson: Lesson) -> None:
+        self._weights[lesson], self._index = float(lesson.targets["priority"].sum()), []
 
     def _build_index(self) -> list[tuple[list[Lesson], Array]]:
         by_shape = defaultdict(list)
-        for lesson in self._lessons:
+        for lesson in self._weights:
             by_shape[lesson.episode.game.board_shape].append(lesson)
         return [
-            (lessons, np.cumsum([len(lesson.targets) for lesson in lessons]))
+            (lessons, np.cumsum([self._weights[lesson] for lesson in lessons]))
             for lessons in by_shape.values()
         ]
 
@@ -60,12 +81,12 @@ class Window:
 class Replay:
     def __init__(self, recipe: Recipe) -> None:
         self._recipe = recipe
-        self.training, self.held_out = Window(), Window()
+        self.training, self.held_out = Window(recipe.replay.priority > 0), Window()
 
     def add(self, episodes: Iterable[Episode], positions_so_far: int) -> None:
         replay = self._recipe.replay
         for episode in episodes:
-            lesson = lesson_of(episode, self._recipe.loss)
+            lesson = lesson_of(episode, self._recipe)
             if len(lesson.targets):
                 (self.held_out if self._is_held_out(episode) else self.training).add(lesson)
         size = window_size(replay, positions_so_far)

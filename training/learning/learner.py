@@ -8,12 +8,13 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from ...engine.compiled import Array
 from ...errors import TrainingError
-from ..data.batches import Batch
 from ..models.model import Model
 from ..recipes.recipe import Recipe
 from .devices import mixed_type
-from .losses import losses_of, total_loss
+from .losses import total_loss
+from .objective import Objective
 from .optimisers import create_optimisers
 
 _MOST_GRADIENT = 4.0
@@ -23,14 +24,16 @@ class Learner:
     def __init__(self, model: Model, recipe: Recipe, device: torch.device) -> None:
         self.model = model.to(device, memory_format=torch.channels_last)  # type: ignore[call-overload]
         self.averaged: Model = copy.deepcopy(self.model).requires_grad_(False).eval()
-        self.network: nn.Module = self.model  # what a step calls: several devices wrap the model
+        self.objective = Objective(self.model, recipe)
+        self._averaged_objective = Objective(self.averaged, recipe)
+        self.network: nn.Module = self.objective  # what a step calls: several devices wrap it
         self.device, self.steps = device, 0
         self._recipe = recipe
         self._optimisers = create_optimisers(self.model, recipe.learner)
         self._mixed = mixed_type(device, recipe.learner.precision)
         self._scaler = torch.GradScaler(device.type, enabled=self._mixed is torch.float16)
 
-    def step(self, batch: Batch, progress: float) -> dict[str, float]:
+    def step(self, batch: Mapping[str, Array], progress: float) -> dict[str, float]:
         """`progress` is the share of the run's time that is spent. Returns the losses."""
         losses = self._losses(self.network, batch)
         self.model.zero_grad()
@@ -54,9 +57,12 @@ class Learner:
         return {name: loss.item() for name, loss in losses.items()}
 
     @torch.no_grad()
-    def measure(self, batch: Batch) -> dict[str, float]:
+    def measure(self, batch: Mapping[str, Array]) -> dict[str, float]:
         """The losses of the averaged net, which learns nothing from this."""
-        return {name: loss.item() for name, loss in self._losses(self.averaged, batch).items()}
+        return {
+            name: loss.item()
+            for name, loss in self._losses(self._averaged_objective, batch).items()
+        }
 
     def rate(self, progress: float) -> float:
         recipe = self._recipe.learner
@@ -82,14 +88,11 @@ class Learner:
             for optimiser, moments in zip(self._optimisers, state["moments"], strict=True):
                 optimiser.load_state_dict({**optimiser.state_dict(), "state": moments})
 
-    def _losses(self, network: nn.Module, batch: Batch) -> dict[str, Tensor]:
-        tensors = {
-            name: torch.from_numpy(array).to(self.device) for name, array in batch._asdict().items()
-        }
-        planes = tensors["planes"].contiguous(memory_format=torch.channels_last)
+    def _losses(self, network: nn.Module, batch: Mapping[str, Array]) -> dict[str, Tensor]:
+        tensors = {name: torch.from_numpy(array).to(self.device) for name, array in batch.items()}
         with torch.autocast(self.device.type, self._mixed, enabled=self._mixed is not None):
-            prediction = network(planes, tensors["features"])
-        return losses_of(prediction, tensors)
+            losses: dict[str, Tensor] = network(tensors)
+        return losses
 
     @torch.no_grad()
     def _average(self) -> None:

@@ -12,12 +12,18 @@ from ..recipes.recipe import LossRecipe
 _NEVER = -1e9  # the logit of what is not a legal move
 
 
-def losses_of(prediction: Prediction, batch: Mapping[str, Tensor]) -> dict[str, Tensor]:
-    """Each head's mean loss. `batch` has the fields of `Batch`."""
+def losses_of(
+    prediction: Prediction, batch: Mapping[str, Tensor], reinforce: bool = False
+) -> dict[str, Tensor]:
+    """Each head's mean loss. `batch` has the fields of `Batch`.
+
+    With `reinforce` a move is learnt as far as its game went better than the batch's mean.
+    """
     logits = prediction.policy.gather(1, batch["indices"]).float()
     log_priors = logits.masked_fill(~batch["legal"], _NEVER).log_softmax(1)
+    advantage = batch["value"] - batch["value"].mean() if reinforce else 1
     losses = {
-        "policy": -(batch["policy"] * log_priors).sum(1).mean(),
+        "policy": -((batch["policy"] * log_priors).sum(1) * advantage).mean(),
         "value": _value_loss(prediction.value.float(), batch["value"], batch["draw"]),
     }
     if prediction.moves_left is not None:
@@ -36,10 +42,15 @@ def total_loss(losses: Mapping[str, Tensor], weights: LossRecipe) -> Tensor:
     return torch.stack([losses["policy"], *others]).sum()
 
 
+def chances_of(value: Tensor, draw: Tensor) -> Tensor:
+    """Of a win, a draw and a loss, along a new last axis."""
+    return torch.stack([(1 - draw + value) / 2, draw, (1 - draw - value) / 2], -1)
+
+
 def _value_loss(predicted: Tensor, value: Tensor, draw: Tensor) -> Tensor:
     if predicted.shape[1] == 1:
         return _where_known(lambda guess, truth: (guess - truth) ** 2, predicted[:, 0], value)
-    chances = torch.stack([(1 - draw + value) / 2, draw, (1 - draw - value) / 2], 1)
+    chances = chances_of(value, draw)
     mean = _where_known(lambda guess, truth: -truth * guess.log_softmax(1), predicted, chances)
     return mean * chances.shape[1]
 

@@ -10,6 +10,7 @@ import os
 import socket
 import sys
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +18,10 @@ import torch
 from torch import distributed
 from torch.nn.parallel import DistributedDataParallel
 
+from ...engine.compiled import Array
+from ...engine.games import Definition, define_game, definition_of
 from ...errors import SettingError, TrainingError
 from ..children import Child, Link, link_to_parent
-from ..data.batches import Batch
 from ..models.files import export, model_of
 from ..recipes.files import recipe_from_text, recipe_text
 from ..recipes.recipe import Recipe
@@ -36,6 +38,7 @@ class Team:
             meeting = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "meeting"
             briefing = {
                 "net": export(leader.averaged, {}, {}).hex(),
+                "definition": list(definition_of(leader.model.blueprint.game) or ()),
                 "recipe": recipe_text(recipe),
                 "state": leader.state(),
                 "device": leader.device.type,
@@ -55,10 +58,13 @@ class Team:
             stack.callback(distributed.destroy_process_group)
             self.close = stack.pop_all().close
 
-    def step(self, batch: Batch, progress: float) -> dict[str, float]:
+    def step(self, batch: Mapping[str, Array], progress: float) -> dict[str, float]:
         """Returns the losses on the leader's share."""
         shares = [
-            [torch.from_numpy(rows.copy()) for rows in _share(batch, rank, self._size)]
+            {
+                name: torch.from_numpy(rows.copy())
+                for name, rows in _share(batch, rank, self._size).items()
+            }
             for rank in range(1, self._size)
         ]
         try:
@@ -77,8 +83,8 @@ def _require_room(device: torch.device, recipe: Recipe, size: int) -> None:
         raise SettingError(f"learner.batch = {recipe.learner.batch} cannot be shared by {size}")
 
 
-def _share(batch: Batch, rank: int, size: int) -> Batch:
-    return Batch(*(array[rank::size] for array in batch))
+def _share(batch: Mapping[str, Array], rank: int, size: int) -> dict[str, Array]:
+    return {name: array[rank::size] for name, array in batch.items()}
 
 
 def _join(learner: Learner, rank: int, meeting: str, size: int) -> None:
@@ -91,7 +97,7 @@ def _join(learner: Learner, rank: int, meeting: str, size: int) -> None:
     distributed.init_process_group(
         "nccl" if nccl else "gloo", store=store, rank=rank, world_size=size
     )
-    learner.network = DistributedDataParallel(learner.model)
+    learner.network = DistributedDataParallel(learner.objective)
 
 
 def _encode(message: Any) -> bytes:
@@ -110,6 +116,8 @@ def _serve(link: Link, rank: int) -> None:
     device = torch.device(briefing["device"])
     if device.type == "cuda":
         torch.cuda.set_device(rank)
+    if briefing["definition"]:
+        define_game(Definition(*briefing["definition"]))
     model, _ = model_of(bytes.fromhex(briefing["net"]))
     learner = Learner(model, recipe_from_text(briefing["recipe"]), device)
     learner.restore(briefing["state"])
@@ -118,7 +126,7 @@ def _serve(link: Link, rank: int) -> None:
     with contextlib.suppress(TrainingError):  # the leader meets the same, and reports it
         while True:
             share, progress = _decode(link.receive())
-            learner.step(Batch(*(rows.numpy() for rows in share)), progress)
+            learner.step({name: rows.numpy() for name, rows in share.items()}, progress)
 
 
 if __name__ == "__main__":

@@ -11,19 +11,27 @@ from onnx import numpy_helper
 
 from ...engine.games import create_game
 from ...engine.games.game import Game
-from ...errors import NetError
+from ...errors import NetError, SettingError
 from ...nets import contract
 from ...nets.contract import NetInfo
 from ...nets.graph import CONSTANT_PREFIX
 from ...nets.metadata import read_metadata
 from ..recipes.checks import build
 from ..recipes.recipe import NetRecipe
+from .alphago import AlphaGoModel, PatternModel
 from .graph import ModelGraph
 from .model import Blueprint, Model
+from .muzero import MuZeroModel
 from .pooled import PooledModel
 from .published import PublishedModel
 
-_FAMILIES: dict[str, type[Model]] = {"pooled": PooledModel, "published": PublishedModel}
+_FAMILIES: dict[str, type[Model]] = {
+    "pooled": PooledModel,
+    "published": PublishedModel,
+    "muzero": MuZeroModel,
+    "alphago": AlphaGoModel,
+    "patterns": PatternModel,
+}
 
 
 def create_model(net: NetRecipe, game: Game) -> Model:
@@ -41,10 +49,12 @@ def export(model: Model, search: dict[str, Any], provenance: dict[str, Any]) -> 
     NetInfo(
         game=blueprint.game,
         encoding=encoding.name,
+        kind=model.kind,
         board_size=blueprint.board_shape[0] if blueprint.board_shape else None,
         architecture=dataclasses.asdict(blueprint.net),
         search=search,
         provenance=provenance,
+        parts=model.parts,
     ).stamp(graph.model)
     content: bytes = graph.model.SerializeToString()
     return content
@@ -55,7 +65,7 @@ def import_model(path: Path) -> tuple[Model, NetInfo]:
         return model_of(path.read_bytes())
     except OSError as error:
         raise NetError(f"cannot train on from {path}: {error.strerror}") from error
-    except (NetError, DecodeError, ValueError, KeyError, RuntimeError) as error:
+    except (NetError, SettingError, DecodeError, ValueError, KeyError, RuntimeError) as error:
         raise NetError(f"cannot train on from {path}: {error}") from error
 
 

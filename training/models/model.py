@@ -3,16 +3,18 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from torch import Tensor, nn
 
+from ...nets import contract
 from ...nets.encodings import find_encoding
 from ..recipes.recipe import NetRecipe
 from .graph import ModelGraph
 
 # Heads predict in these units, so that their outputs are of the order of 1.
 PLIES_UNIT, POINTS_UNIT = 50.0, 10.0
+OUTCOMES = 3  # win, draw and loss
 
 
 @dataclass(frozen=True)
@@ -28,15 +30,24 @@ class Prediction(NamedTuple):
     moves_left: Tensor | None = None  # [rows], in PLIES_UNIT
     score: Tensor | None = None  # [rows], in POINTS_UNIT
     ownership: Tensor | None = None  # [rows, height, width], before tanh
+    # MuZero's. In a task its value and its reward are logits over a support.
+    reward: Tensor | None = None
+    again: Tensor | None = None  # [rows], the logit of the same side being to move
 
 
 class Model(nn.Module, ABC):
-    blocks: nn.ModuleList
+    blocks: nn.Module
+    kind = contract.POLICY_VALUE
 
     def __init__(self, blueprint: Blueprint) -> None:
         super().__init__()
         self.blueprint = blueprint
         self.encoding = find_encoding(blueprint.game, blueprint.net.encoding)
+
+    @property
+    def parts(self) -> dict[str, Any]:
+        """For the metadata of a net of several functions."""
+        return {}
 
     @abstractmethod
     def forward(self, planes: Tensor, features: Tensor) -> Prediction: ...

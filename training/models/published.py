@@ -62,6 +62,8 @@ class Block(nn.Module):
 class PublishedModel(Model):
     """A policy of points is dense, as in Go; one of planes is convolutional, as in chess."""
 
+    blocks: nn.ModuleList
+
     def __init__(self, blueprint: Blueprint) -> None:
         super().__init__(blueprint)
         net, encoding = blueprint.net, self.encoding

@@ -8,10 +8,10 @@ import typing
 from collections.abc import Collection
 from typing import Any
 
-from ...engine.games import GAME_NAMES
+from ...engine.games import FAMILIES
 from ...engine.search.constants import NUMBER_NAMES, SearchConstants
 from ...errors import SettingError
-from .recipe import Recipe
+from .recipe import STAGES, Recipe
 
 _KINDS = {
     bool: "true or false",
@@ -31,6 +31,7 @@ def build(table: dict[str, Any], prefix: str = "") -> Recipe:
     _check_schedule(recipe.learner.schedule, f"{prefix}learner.schedule")
     _check_options(recipe.options, f"{prefix}options.")
     _check_options(recipe.teacher.options, f"{prefix}teacher.options.")
+    _check_stages(recipe.stages, f"{prefix}stages.")
     return recipe
 
 
@@ -47,7 +48,7 @@ def _section(kind: Any, table: dict[str, Any], prefix: str) -> Any:
     fields = {each.name: each for each in dataclasses.fields(kind)}
     for key, value in table.items():
         if key not in fields:
-            known = [*fields, *(() if prefix else ("base", *GAME_NAMES))]
+            known = [*fields, *(() if prefix else ("base", *FAMILIES))]
             raise unknown("key", key, known, prefix, value)
     return kind(**{key: _checked(fields[key], value, prefix + key) for key, value in table.items()})
 
@@ -94,6 +95,18 @@ def _check_schedule(points: list[Any], key: str) -> None:
             f"{key} must list pairs of a share of the time, rising from 0 to 1, and a factor,"
             f" not {points!r}"
         )
+
+
+def _check_stages(stages: dict[str, Any], prefix: str) -> None:
+    for name, table in stages.items():
+        if name not in STAGES:
+            raise unknown("stage", name, STAGES, prefix)
+        if not isinstance(table, dict) or "stages" in table:
+            raise SettingError(f"{prefix}{name} must be a table without stages, not {table!r}")
+        changes = dict(table)
+        if not (_is_number(share := changes.pop("share", 1)) and share > 0):
+            raise SettingError(f"{prefix}{name}.share must be above 0, not {share!r}")
+        build(changes, f"{prefix}{name}.")
 
 
 def _check_options(options: dict[str, Any], prefix: str) -> None:

@@ -2,18 +2,21 @@
 
 import dataclasses
 import json
+import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ...engine.games import GAME_NAMES
+from ...engine.games import FAMILIES, family_of
 from ...errors import SettingError
-from ...storage import user_path
+from ...storage import read_whole, user_path
 from .checks import build, unknown
 from .recipe import Recipe
 
 FORMAT_VERSION = 1
+MOST_BYTES, MOST_BASES = 1 << 20, 16
+MOST_LINE_LENGTH = 2_000  # tomllib's time and memory grow with the square of a key's parts
 _FOLDER = Path(__file__).parent
 PRESETS = tuple(sorted(path.stem for path in _FOLDER.glob("*.toml")))
 
@@ -25,7 +28,7 @@ def load_recipe(
 ) -> Recipe:
     """A preset or a file, as it applies to one game. `changes` has keys like `net.blocks`."""
     try:
-        table = _read(_locate(source, Path()), game_name, ())
+        table = _read(_locate(source), game_name, ())
         for key, value in (changes or {}).items():
             for part in reversed(key.split(".")):
                 value = {part: value}
@@ -33,6 +36,15 @@ def load_recipe(
         return build(table)
     except SettingError as error:
         raise SettingError(f"recipe {source}: {error}") from error
+    except RecursionError as error:
+        raise SettingError(f"recipe {source}: its tables are nested too deeply") from error
+
+
+def stage_recipe(recipe: Recipe, stage: str) -> Recipe:
+    """A stage's net has no rollout policy yet, and plays without one."""
+    changes = {key: value for key, value in recipe.stages[stage].items() if key != "share"}
+    table = {**dataclasses.asdict(recipe), "name": f"{recipe.name}: {stage}", "stages": {}}
+    return build(_merged(_merged(table, changes), {"play": {"rollout_share": 0.0}}))
 
 
 def recipe_from_text(text: str) -> Recipe:
@@ -61,43 +73,61 @@ def _text(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def _locate(source: str | Path, beside: Path) -> Path:
+def _locate(source: str | Path, beside: Path = Path()) -> Path:
     if source in PRESETS:
         return _FOLDER / f"{source}.toml"
     path = beside / user_path(source)
-    if not path.exists() and not path.suffix:
+    if not os.path.exists(path) and not path.suffix:  # noqa: PTH110 (pathlib raises on odd names)
         raise unknown("recipe", str(source), PRESETS)
     return path
 
 
+def _locate_base(base: str, recipe: Path) -> Path:
+    """A recipe from someone else must not be able to quote any file of the user's."""
+    path = _locate(base, recipe.parent)
+    if base not in PRESETS and not _real(path).is_relative_to(_real(recipe.parent)):
+        raise SettingError(f"its base {base!r} lies outside its folder: copy that file beside it")
+    return path
+
+
+def _real(path: Path) -> Path:
+    return Path(os.path.realpath(path))  # `resolve` raises on a link to itself
+
+
 def _read(path: Path, game_name: str, built_on_it: tuple[Path, ...]) -> Table:
-    if path.resolve() in built_on_it:
+    if _real(path) in built_on_it:
         raise SettingError(f"{path} is its own base")
+    if len(built_on_it) > MOST_BASES:
+        raise SettingError(f"it builds on more than {MOST_BASES} bases")
     table = _parse(path)
     if not table:
         raise SettingError(f"{path.name} is empty")
     version, base = table.pop("format", FORMAT_VERSION), table.pop("base", None)
-    if version != FORMAT_VERSION:
-        raise SettingError(f"it has format {version!r}, and this sanqi reads {FORMAT_VERSION}")
-    if base == "" or not isinstance(base, str | None):
+    if version not in range(1, FORMAT_VERSION + 1):
+        raise SettingError(
+            f"it has format {version!r}, and this sanqi reads up to {FORMAT_VERSION}: upgrade sanqi"
+        )
+    if base is not None and not (isinstance(base, str) and base and base.isprintable()):
         raise SettingError(f"base must name a recipe, not {base!r}")
-    by_game = {name: table.pop(name, {}) for name in GAME_NAMES}
+    by_game = {name: table.pop(name, {}) for name in FAMILIES}
     for name, changes in by_game.items():
         if not isinstance(changes, dict):
             raise SettingError(f"{name} must be a table, not {changes!r}")
         build(changes, f"{name}.")  # a slip is refused whichever game it is for
-    chain = (*built_on_it, path.resolve())
-    inherited = _read(_locate(base, path.parent), game_name, chain) if base else {}
-    own = _merged({"name": path.stem, **table}, by_game.get(game_name, {}))
+    chain = (*built_on_it, _real(path))
+    inherited = _read(_locate_base(base, path), game_name, chain) if base else {}
+    own = _merged({"name": path.stem, **table}, by_game.get(family_of(game_name), {}))
     return _merged(inherited, own)
 
 
 def _parse(path: Path) -> Table:
     try:
-        content = path.read_bytes()
+        content = read_whole(path, MOST_BYTES)
         wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")  # as PowerShell writes
         # Keys are ASCII, so another code page can only garble a comment.
         lines = content.decode("utf-16" if wide else "utf-8-sig", "replace").splitlines()
+        if any(len(line) > MOST_LINE_LENGTH for line in lines):
+            raise ValueError(f"a line is longer than {MOST_LINE_LENGTH:,} characters")
         return tomllib.loads("\n".join(lines))
     except OSError as error:
         raise SettingError(f"cannot read {path}: {error.strerror}") from error

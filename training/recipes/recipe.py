@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+STAGES = ("cloned", "rollouts", "reinforced", "value")
+
 
 def number(default: Any, least: float, most: float = math.inf) -> Any:
     return field(default=default, metadata={"range": (least, most)})
@@ -16,18 +18,25 @@ def choice(*names: str) -> Any:
 
 @dataclass(frozen=True)
 class NetRecipe:
-    family: str = choice("pooled", "published")
+    family: str = choice("pooled", "published", "muzero", "alphago", "patterns")
     encoding: str = "compact"
     blocks: int = number(3, 1, 100)
     channels: int = number(32, 4, 1024)
     hidden: int = number(64, 4, 4096)  # the width of the value head
     moves_left: bool = False
     territory: bool = False  # heads for the score and for who owns each point
+    heads: str = choice("both", "policy", "value")  # which of AlphaGo's two nets
+    # The rest is for MuZero.
+    dynamics_blocks: int = number(2, 0, 100)
+    consistency: bool = False  # draw each imagined state towards the real position's
+    discount: float = number(1.0, 0, 1)  # of a task's rewards
+    support: int = number(30, 1, 1000)  # its squashed values lie within this; 30 is 900 unsquashed
 
 
 @dataclass(frozen=True)
 class SelfPlayRecipe:
     enabled: bool = True
+    method: str = choice("search", "reinforce", "value")  # the last two are AlphaGo's
     games: int = number(48, 1, 65536)  # in lock step, in each process
     visits: int = number(16, 1, 100_000)
     candidates: int = number(8, 2, 1024)  # root moves that Gumbel search tries
@@ -65,6 +74,11 @@ class ReplayRecipe:
     samples_per_position: float = number(4.0, 1e-3)
     held_out_share: float = number(0.03, 0, 0.5)
     symmetries: bool = True
+    reanalysed: float = number(0.0, 0)  # old positions that are searched again, for each new one
+    # A position is drawn by the search's error on it, to this power. MuZero's losses then weigh it
+    # by that chance to the power of minus the correction.
+    priority: float = number(0.0, 0, 4)
+    priority_correction: float = number(1.0, 0, 1)
 
 
 @dataclass(frozen=True)
@@ -77,6 +91,12 @@ class LossRecipe:
     # each weighed by `value_decay` for every ply that it lies ahead.
     outcome_share: float = number(0.25, 0, 1)
     value_decay: float = number(0.85, 0, 1)
+    # The rest is for MuZero.
+    unroll: int = number(5, 1, 50)  # moves
+    return_steps: int = number(10, 1, 10_000)  # a task's value target has this many real rewards
+    reward: float = number(1.0, 0)
+    turn: float = number(1.0, 0)  # who moves next, in a person's own game
+    consistency: float = number(2.0, 0)
 
 
 @dataclass(frozen=True)
@@ -123,3 +143,5 @@ class Recipe:
     learner: LearnerRecipe = LearnerRecipe()
     gate: GateRecipe = GateRecipe()
     rating: RatingRecipe = RatingRecipe()
+    # AlphaGo's: for each of STAGES, its `share` of the time and its changes to this recipe.
+    stages: dict[str, Any] = field(default_factory=dict)

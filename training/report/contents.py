@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
+from ...engine.games import GYM, family_of
 from ...protocols.records.record import side_names
 from ..data.shards import Shards
 from ..folder import RunFolder
@@ -21,7 +22,10 @@ _LATEST_GAMES = 3
 def figures_of(folder: RunFolder) -> dict[str, str]:
     figures = {}
     for rating in folder.read_metrics("rating")[-1:]:
-        figures["Elo gained"] = f"{rating['elo']:+.0f} ± {rating['error']:.0f}"
+        if "elo" in rating:
+            figures["Elo gained"] = f"{rating['elo']:+.0f} ± {rating['error']:.0f}"
+        else:
+            figures["Return"] = f"{rating['return']:g} ± {rating['error']:.2g}"
     for row in folder.read_metrics("training")[-1:]:
         figures["Minutes"] = f"{row['seconds'] / 60:,.1f}"
         figures |= {name.title(): f"{row[name]:,}" for name in ("games", "positions", "steps")}
@@ -32,13 +36,17 @@ def charts_of(folder: RunFolder, game: str) -> list[Chart]:
     rows = _without_slivers(folder.read_metrics("training"))
     losses = list(dict.fromkeys(name for row in rows for name in row["losses"]))
     main, extra = ([name for name in losses if (name in _MAIN_LOSSES) == kind] for kind in (1, 0))
+    ratings, is_task = folder.read_metrics("rating"), family_of(game) == GYM
     return [
-        _rating_chart(folder.read_metrics("rating")),
-        _budget_chart(folder.read_metrics("budget")),
+        *(
+            [_return_chart(rows, ratings)]
+            if is_task
+            else [_rating_chart(ratings), _budget_chart(folder.read_metrics("budget"))]
+        ),
         *(_loss_chart(f"{name.title()} loss", rows, [name]) for name in main),
         *([_loss_chart("Other losses", rows, extra)] if extra else []),
         _single_chart("Game length", "The mean number of plies.", rows, "mean_plies"),
-        _wins_chart(rows, game),
+        *([] if is_task else [_wins_chart(rows, game)]),
         _single_chart("Throughput", "New positions a second.", rows, "positions_per_second"),
     ]
 
@@ -73,6 +81,14 @@ def _rating_chart(rows: list[_Row]) -> Chart:
     caption = "Above the net that the run began with. Bars are 95% intervals."
     series = Series("Elo", [Point(0, 0), *points] if points else [])
     return Chart("Elo against training", caption, _MINUTES, [series], from_zero=True)
+
+
+def _return_chart(rows: list[_Row], ratings: list[_Row]) -> Chart:
+    tested = [Point(row["positions"], row["return"], row["error"]) for row in ratings]
+    played = [Point(row["positions"], row["mean_return"]) for row in rows if "mean_return" in row]
+    series = [Series("without noise", tested), Series("in self-play", played, colour=1)]
+    caption = "The mean sum of an episode's rewards. Bars are 95% intervals."
+    return Chart("Return against steps", caption, "steps of the environment", series)
 
 
 def _budget_chart(rows: list[_Row]) -> Chart:

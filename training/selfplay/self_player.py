@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...engine.games.game import Position
-from ...engine.search.constants import SearchConstants
-from ...nets.contract import NetInfo
+from ...engine.leaves import Evaluator
+from ...nets.contract import MUZERO, NetInfo
 from ...nets.encodings import find_encoding
-from ...nets.evaluator import NetEvaluator
+from ...nets.kinds import evaluator_for
 from ...nets.metadata import read_metadata
 from ...nets.positions import encode
 from ...nets.precision.int8 import quantise
@@ -15,7 +15,7 @@ from ...nets.runner import Net
 from ..data.episode import Episode
 from ..recipes.recipe import Recipe
 from .starts import Starts
-from .table import Table
+from .table import Table, constants_of
 
 _MOST_SAMPLES = 32
 
@@ -25,14 +25,19 @@ def start_net(content: bytes, precision: str, samples: list[Position]) -> Net:
     game = samples[0].game
 
     def start(provider: str) -> Net:
-        if (provider, precision) != ("cpu", "int8"):
-            return Net(content, provider, board_shape=game.board_shape)
         info = NetInfo.from_metadata(read_metadata(content))
+        if (provider, precision) != ("cpu", "int8") or info.kind == MUZERO:
+            return Net(content, provider, board_shape=game.board_shape)
         planes, features, _ = encode(find_encoding(info.game, info.encoding), samples)
         return Net(quantise(content, planes, features), provider, precision, game.board_shape)
 
     net: Net = first_working("auto", start, lambda message: None)
     return net
+
+
+def start_evaluator(content: bytes, recipe: Recipe, samples: list[Position]) -> Evaluator:
+    net = start_net(content, recipe.selfplay.precision, samples)
+    return evaluator_for(net, samples[0].game, constants_of(recipe))
 
 
 class SelfPlayer:
@@ -44,7 +49,7 @@ class SelfPlayer:
         self._starts = Starts(game_name, recipe.options, generator)
         self._net = b""
         self._tables: dict[tuple[int, int], Table] = {}
-        self.evaluators: dict[tuple[int, int], NetEvaluator] = {}  # of the newest net
+        self.evaluators: dict[tuple[int, int], Evaluator] = {}  # of the newest net
 
     def use(self, net: bytes) -> None:
         self._net = net
@@ -64,11 +69,10 @@ class SelfPlayer:
     def close(self) -> None:
         self._tables.clear()
 
-    def _evaluator(self, table: Table) -> NetEvaluator:
+    def _evaluator(self, table: Table) -> Evaluator:
         recipe = self._recipe
-        temperature = SearchConstants().updated(recipe.search).policy_temperature
         symmetries = self._generator if recipe.selfplay.symmetries else None
-        return NetEvaluator(self._start_net(table), table.game, temperature, symmetries)
+        return evaluator_for(self._start_net(table), table.game, constants_of(recipe), symmetries)
 
     def _start_net(self, table: Table) -> Net:
         # The games in play may all be in their openings.

@@ -7,10 +7,11 @@ import numpy as np
 
 from ...engine.games import create_game
 from ...engine.games.game import Game, Position
+from ...engine.games.outside.task import Task
 from ...engine.leaves import ONGOING
 from ..data.episode import GameInProgress
 
-_SCATTERED = 16
+_SCATTERED, _SEEDS = 16, 2**31
 
 
 class Starts:
@@ -41,7 +42,8 @@ class Starts:
 
     def begin(self, game: Game, most_random_plies: int) -> GameInProgress:
         while True:
-            begun = GameInProgress(game.position())
+            seed = str(self._generator.integers(_SEEDS)) if isinstance(game, Task) else None
+            begun = GameInProgress(game.position(seed))
             for _ in range(self._generator.integers(most_random_plies + 1)):
                 if begun.position.outcome == ONGOING:
                     begun.play(self._pick(begun.position.legal_actions))
@@ -51,7 +53,7 @@ class Starts:
     def scattered_positions(self, game: Game) -> list[Position]:
         """From all stages of random games."""
         if game not in self._scattered:
-            plies = game.typical_plies
+            plies = 0 if isinstance(game, Task) else game.typical_plies
             self._scattered[game] = [self.begin(game, plies).position for _ in range(_SCATTERED)]
         return self._scattered[game]
 

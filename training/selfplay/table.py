@@ -6,6 +6,7 @@ import numpy as np
 
 from ...engine.compiled import Array
 from ...engine.evaluators.cache import CachedEvaluator
+from ...engine.evaluators.learned import LearnedModel
 from ...engine.evaluators.uniform import UniformEvaluator
 from ...engine.games.game import Game, Position
 from ...engine.leaves import DRAW, LOSS, ONGOING, WIN, Evaluator
@@ -26,6 +27,19 @@ from .starts import Starts
 _CACHE_BYTES = 16 * 2**20
 
 
+def constants_of(recipe: Recipe) -> SearchConstants:
+    return SearchConstants().updated(recipe.search)
+
+
+def exploration_of(recipe: Recipe) -> Exploration:
+    return Exploration(
+        gumbel_noise=float(constants_of(recipe).rule == "gumbel"),
+        gumbel_candidates=recipe.selfplay.candidates,
+        dirichlet_weight=recipe.selfplay.dirichlet_weight,
+        dirichlet_alpha=recipe.selfplay.dirichlet_alpha,
+    )
+
+
 @dataclass
 class Seat:
     game: GameInProgress
@@ -43,16 +57,15 @@ class Table:
         self._most_plies = settings.length_limit * game.typical_plies
         self._resignation = Resignation(settings.false_resignations)
         self._cache = CachedEvaluator(UniformEvaluator(), _CACHE_BYTES)
-        constants = SearchConstants().updated(recipe.search)
         self._forest = Forest(
-            game, self._cache, constants, settings.games, settings.visits, settings.shortcuts
+            game,
+            self._cache,
+            constants_of(recipe),
+            settings.games,
+            settings.visits,
+            settings.shortcuts,
         )
-        self._exploration = Exploration(
-            gumbel_noise=float(constants.rule == "gumbel"),
-            gumbel_candidates=settings.candidates,
-            dirichlet_weight=settings.dirichlet_weight,
-            dirichlet_alpha=settings.dirichlet_alpha,
-        )
+        self._exploration = exploration_of(recipe)
         self._seats = [self._new_seat() for _ in range(settings.games)]
 
     @property
@@ -62,6 +75,7 @@ class Table:
     def use(self, evaluator: Evaluator) -> None:
         self._cache.evaluator = evaluator
         self._cache.clear()
+        self._forest.evaluator = evaluator if isinstance(evaluator, LearnedModel) else self._cache
 
     def play(self) -> list[Episode]:
         """Make a move in every game. Those that end are returned, and new ones take their place."""

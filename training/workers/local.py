@@ -1,7 +1,6 @@
 """A worker as a child process, spoken to through its standard streams."""
 
 import json
-import sys
 
 from ...errors import SanqiError, TrainingError
 from ..children import Child, Link, link_to_parent
@@ -11,11 +10,14 @@ from .worker import Assignment, Delivery, Worker
 
 class LocalRemote:
     def __init__(self, assignment: Assignment) -> None:
-        self._child = Child(__name__, json.dumps(assignment))
+        self._child = Child(__name__)
+        self._greetings = [json.dumps(assignment).encode()]  # too long for a command line
 
     def work(self, net: bytes) -> Delivery:
         link = self._child.link
         try:
+            while self._greetings:
+                link.send(self._greetings.pop())
             link.send(net)
             header = json.loads(link.receive())
             if "error" in header:
@@ -29,9 +31,9 @@ class LocalRemote:
 
 
 def _serve(link: Link) -> None:
+    worker = Worker(Assignment(*json.loads(link.receive())))
     net = link.receive()
     try:
-        worker = Worker(Assignment(*json.loads(sys.argv[1])))
         while True:
             delivery = worker.work(net)
             link.send(json.dumps({"cpu_seconds": delivery.cpu_seconds}).encode())

@@ -2,8 +2,10 @@
 
 import functools
 import time
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from ...engine.games import Definition, define_game
 from ..data.episode import pack
 from ..recipes.files import recipe_from_text
 from ..selfplay.source import Source, create_source
@@ -16,6 +18,7 @@ class Assignment(NamedTuple):
     recipe: str  # as TOML
     teacher: str | None
     seed: list[int]
+    definition: Sequence[str] | None = None  # of a game from outside: workers need no file
 
 
 class Delivery(NamedTuple):
@@ -31,7 +34,9 @@ class Worker:
     @functools.cached_property
     def _source(self) -> Source:
         """Made at the first work, which has a caller to tell of any error."""
-        game_name, recipe, teacher, seed = self._assignment
+        game_name, recipe, teacher, seed, definition = self._assignment
+        if definition:
+            define_game(Definition(*definition))
         return create_source(game_name, recipe_from_text(recipe), teacher, seed)
 
     def work(self, net: bytes) -> Delivery:

@@ -158,20 +158,31 @@ def _count_enclosed(board: Record) -> int:
 
 
 @helper
-def rollout_action(state: Record, seed: Array) -> int:
-    """Any legal move but a suicide or one into an own eye; the pass if there is none."""
+def is_sound(state: Record, cell: int) -> bool:
+    """Whether a move on an empty cell is legal, and neither a suicide nor into an own eye."""
     board, colour = state.board, mover(state)
-    empty, count = scratch(CELLS, np.int64), 0
+    return not (
+        is_eye(board, cell, colour) or is_suicide(board, cell, colour) or breaks_ko(state, cell)
+    )
+
+
+@helper
+def point_of(board: Record, cell: int) -> int:
+    row, column = divmod(cell - board.first, board.size + 1)
+    return int(row * board.size + column)
+
+
+@helper
+def rollout_action(state: Record, seed: Array) -> int:
+    """Any sound move; the pass if there is none."""
+    board, empty, count = state.board, scratch(CELLS, np.int64), 0
     for cell in range(board.first, board.end):
         empty[count] = cell
         count += board.cells[cell] == EMPTY
     for last in range(count - 1, -1, -1):
         index = random_below(seed, last + 1)
-        cell = empty[index]
-        is_sound = not is_eye(board, cell, colour) and not is_suicide(board, cell, colour)
-        if is_sound and not breaks_ko(state, cell):
-            row, column = divmod(cell - board.first, board.size + 1)
-            return int(row * board.size + column)
+        if is_sound(state, empty[index]):
+            return point_of(board, empty[index])
         empty[index] = empty[last]
     return int(board.size * board.size)
 

@@ -3,7 +3,8 @@ from dataclasses import dataclass
 import pytest
 
 from sanqi.engine.games import GAME_NAMES, create_game
-from sanqi.engine.games.conformance import ConformanceError, check_game
+from sanqi.engine.games.conformance import check_game
+from sanqi.errors import GameError
 from sanqi.engine.games.tictactoe.game import TicTacToe
 
 
@@ -18,5 +19,5 @@ def test_a_fault_is_named_with_the_moves_that_lead_to_it():
         def read(self, text):
             return super().read(self.start_text)
 
-    with pytest.raises(ConformanceError, match=r"read: .* after the moves \[[abc][123]\]"):
+    with pytest.raises(GameError, match=r"read: .* after the moves \[[abc][123]\]"):
         check_game(Forgetful())

@@ -1,12 +1,13 @@
 """Players without a tree or a net, as yardsticks. Each picks at random among its best moves."""
 
+import math
 import random
 from abc import abstractmethod
 from collections.abc import Sequence
 from typing import TypeAlias
 
 from ....engine.games.game import Game, Position
-from ....engine.leaves import DRAW, LOSS, ONGOING, WIN
+from ....engine.leaves import ONGOING, WIN
 from ....errors import SettingError
 from ....protocols.records.diagram import diagram_of
 from ..budget import Budget
@@ -16,6 +17,7 @@ _Point: TypeAlias = tuple[int, int]
 _WINNING_LINES = {"gomoku": 5, "tictactoe": 3}
 _DIRECTIONS = [((y, x), (-y, -x)) for y, x in ((0, 1), (1, 0), (1, 1), (1, -1))]
 _MOST_LINES_OF_PLAY = 10**9
+_WON = 1000  # above any count of lines
 
 
 class Baseline(Player):
@@ -51,36 +53,49 @@ class GreedyPlayer(Baseline):
 
 
 class MinimaxPlayer(Baseline):
-    """Searches to the end of the game, or to the budget's depth, beyond which all is a draw."""
+    """Searches to the end of the game, or to the budget's depth.
+
+    At that depth Connect Four counts open lines, and any other game is a draw.
+    """
 
     def __init__(self, name: str, game: Game, budget: Budget, seed: int) -> None:
         super().__init__(name, game, budget, seed)
-        self._known: dict[tuple[str, int], int] = {}
-        self._depth = budget.depth or game.board_shape[0] * game.board_shape[1]
+        self._depth = budget.depth or game.typical_plies
         if not budget.depth and game.max_actions**self._depth > _MOST_LINES_OF_PLAY:
             raise SettingError(f"{game.name} is too large for minimax: give it depth=2 or so")
+        self._estimate = getattr(game, "open_lines_lead", lambda state: 0)
+        self._known: dict[str, list[float]] = {}
 
     def _merits(self, position: Position) -> Sequence[float]:
-        if self.budget.depth:  # positions in a large game seldom come again
-            self._known.clear()
-        return [self._worth(position, action, self._depth) for action in position.legal_actions]
-
-    def _worth(self, position: Position, action: int, depth: int) -> int:
-        after = position.after(action)
-        return _for_mover(position, after, self._value(after, depth - 1))
-
-    def _value(self, position: Position, depth: int) -> int:
-        if position.outcome != ONGOING or depth == 0:
-            return DRAW if position.outcome == ONGOING else position.outcome
-        key = position.text, depth
-        if key not in self._known:
-            best = LOSS
+        if position.text not in self._known:
+            merits, floor = [], -math.inf
             for action in position.legal_actions:
-                best = max(best, self._worth(position, action, depth))
-                if best == WIN:
-                    break
-            self._known[key] = best
-        return self._known[key]
+                # A move that only equals the best must be told from one that is worse.
+                merits.append(self._worth(position, action, self._depth, floor - 1, math.inf))
+                floor = max(merits)
+            self._known[position.text] = merits
+        return self._known[position.text]
+
+    def _worth(
+        self, before: Position, action: int, depth: int, floor: float, ceiling: float
+    ) -> float:
+        after = before.after(action)
+        if after.turn == before.turn:
+            return self._value(after, depth - 1, floor, ceiling)
+        return -self._value(after, depth - 1, -ceiling, -floor)
+
+    def _value(self, position: Position, depth: int, floor: float, ceiling: float) -> float:
+        """Exact between the two bounds, and else some value beyond them."""
+        if position.outcome != ONGOING:
+            return position.outcome * _WON
+        if depth == 0:
+            return self._estimate(position.state)
+        best = -math.inf
+        for action in position.legal_actions:
+            best = max(best, self._worth(position, action, depth, max(floor, best), ceiling))
+            if best >= min(ceiling, _WON):
+                break
+        return best
 
 
 def _for_mover(before: Position, after: Position, outcome: int) -> int:

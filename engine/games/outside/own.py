@@ -1,0 +1,229 @@
+"""A person's own class as a game. Every answer of theirs is checked, since kernels trust it."""
+
+import functools
+import math
+import operator
+import random
+import sys
+import traceback
+import types
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+
+from ....errors import GameError, PositionError
+from ...compiled import Array
+from ...leaves import ACTION, DRAW, LOSS, ONGOING, WIN
+from .. import OWN
+from . import interface
+from .interpreted import InterpretedGame, Moment, Symmetry
+
+_MOST_MOVES, _MOST_PLIES = np.iinfo(ACTION).max, 10_000
+_MEASURED_GAMES, _MOVES_SHOWN = 5, 200
+_AnswerT = TypeVar("_AnswerT")
+
+
+def load_class(source: str, file_name: str) -> type["OwnGame"]:
+    """Runs the source, and makes a game of the one class in it that has the methods of a game."""
+    module = types.ModuleType(f"sanqi_game_{abs(hash(source))}")
+    module.__file__, sys.modules[module.__name__] = file_name, module  # dataclasses look there
+    try:
+        exec(compile(source, file_name, "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        raise GameError(f"{file_name} does not run: {_cause(error, file_name)}") from error
+    theirs = _game_class(module, file_name)
+    for method in sorted(interface.Game.__abstractmethods__):
+        found = getattr(theirs, method, None)
+        if not callable(found) or getattr(found, "__isabstractmethod__", False):
+            raise GameError(f"{method}: the class {theirs.__name__} lacks this method")
+    try:
+        rules = theirs()
+    except Exception as error:
+        raise GameError(f"{theirs.__name__}(): {_cause(error, file_name)}") from error
+    moves = getattr(rules, "moves", None)
+    if not isinstance(moves, int) or not 1 <= moves <= _MOST_MOVES:
+        raise GameError(
+            f"moves: it must count the game's moves, up to {_MOST_MOVES}, not {moves!r}"
+        )
+    facts = {"name": f"{OWN}:{theirs.__name__}", "max_actions": moves}
+    return type(theirs.__name__, (OwnGame,), {**facts, "rules": rules, "file_name": file_name})
+
+
+def _game_class(module: types.ModuleType, file_name: str) -> type:
+    methods = interface.Game.__abstractmethods__
+    classes = [
+        each
+        for each in dict.fromkeys(each for each in vars(module).values() if isinstance(each, type))
+        if each.__module__ == module.__name__
+    ]
+    scores = {each: sum(hasattr(each, method) for method in methods) for each in classes}
+    games = [each for each, score in scores.items() if score == max(*scores.values(), 1)]
+    games = [each for each in games if not any(each in other.__mro__[1:] for other in games)]
+    if len(games) != 1:
+        wanted = ", ".join(sorted(methods))
+        raise GameError(f"{file_name} must define one class with {wanted}, not {len(games)}")
+    return games[0]
+
+
+def _cause(error: BaseException, file_name: str) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == file_name]
+    return f"{type(error).__name__}: {error}" + "".join(f" (line {line})" for line in lines[-1:])
+
+
+class _WrongAnswerError(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class OwnGame(InterpretedGame):
+    rules: ClassVar[Any]
+    file_name: ClassVar[str]
+    start_text = "start"
+
+    @functools.cached_property
+    def observation_shape(self) -> tuple[int, int, int]:
+        planes, rows, columns = _as_planes(np.empty(self._given_shape)).shape
+        return planes, rows, columns
+
+    @functools.cached_property
+    def typical_plies(self) -> int:
+        """That of the longest of a few random games."""
+        chance, longest = random.Random(0), 1
+        for _ in range(_MEASURED_GAMES):
+            state = self.begin(self.start_text)
+            while state.outcome == ONGOING:
+                if state.ply == _MOST_PLIES:
+                    raise self.fault("outcome", f"no end in {_MOST_PLIES:,} random moves", state)
+                state = self.play(state, chance.choice(state.actions))
+            longest = max(longest, state.ply)
+        return longest
+
+    def begin(self, start: str) -> Moment:
+        if start != self.start_text:
+            raise PositionError(f"bad position {start!r}: expected `start`, then moves")
+        moment = Moment(None, 0, (), ONGOING, start)
+        moment.inner = self._ask("start", moment, lambda state: state)
+        return self.described(moment)
+
+    def play(self, state: Moment, action: int) -> Moment:
+        moment = Moment(None, 0, (), ONGOING, state.start, state, int(action), state.ply + 1)
+        moment.inner = self._ask("play", moment, _a_state, state.inner, int(action))
+        return self.described(moment)
+
+    def described(self, moment: Moment) -> Moment:
+        """Fill in what the rules say of `moment.inner`."""
+        moment.turn = self._ask("turn", moment, _a_player, moment.inner)
+        result = self._ask("outcome", moment, _a_result, moment.inner)
+        if result is None:
+            moment.actions = self._ask("legal_moves", moment, self._some_moves, moment.inner)
+        else:
+            moment.outcome = -result if moment.turn else result
+        return moment
+
+    def observe(self, state: Moment) -> Array:
+        if state.observation is None:
+            state.observation = self._ask("observation", state, self._planes, state.inner)
+        return state.observation
+
+    @functools.cached_property
+    def symmetries(self) -> list[Symmetry]:
+        """Found once, by having arrays of place numbers turned."""
+        places = np.arange(math.prod(self._given_shape)).reshape(self._given_shape)
+        return self._ask("symmetries", None, self._some_forms, places, np.arange(self.max_actions))
+
+    def move_name(self, state: Moment | None, action: int) -> str:
+        return self._ask("move_name", None, _a_word, int(action))
+
+    def fault(self, method: str, what: str, moment: Moment | None) -> GameError:
+        if moment is None:
+            return GameError(f"{method}: {what}")
+        names = [self.move_name(None, move) for move in moment.history()]
+        shown = " ".join(names[:_MOVES_SHOWN]) + " ..." * (len(names) > _MOVES_SHOWN)
+        return GameError(f"{method}: {what}, after the moves [{shown}]")
+
+    @functools.cached_property
+    def _given_shape(self) -> tuple[int, ...]:
+        first = self.begin(self.start_text)
+        return self._ask("observation", first, _an_array, first.inner).shape
+
+    def _ask(
+        self, method: str, moment: Moment | None, check: Callable[[Any], _AnswerT], *given: Any
+    ) -> _AnswerT:
+        own = getattr(self.rules, method, None)
+        try:
+            return check(own(*given) if own else getattr(interface.Game, method)(None, *given))
+        except _WrongAnswerError as error:
+            raise self.fault(method, str(error), moment) from None
+        except GameError:
+            raise
+        except Exception as error:
+            raise self.fault(method, _cause(error, self.file_name), moment) from error
+
+    def _some_moves(self, answer: Any) -> tuple[int, ...]:
+        moves = tuple(sorted(map(operator.index, answer)))
+        if not moves:
+            raise _WrongAnswerError("an unfinished game has no move; add a pass if it needs one")
+        if moves[0] < 0 or moves[-1] >= self.max_actions or len(set(moves)) < len(moves):
+            wanted = f"different numbers from 0 to {self.max_actions - 1}"
+            raise _WrongAnswerError(f"expected {wanted}, not {list(moves)}")
+        return moves
+
+    def _planes(self, answer: Any) -> Array:
+        array = _an_array(answer)
+        if array.shape != self._given_shape:
+            raise _WrongAnswerError(f"its shape went from {self._given_shape} to {array.shape}")
+        return _as_planes(array)
+
+    def _some_forms(self, answer: Iterable[tuple[Any, Any]]) -> list[Symmetry]:
+        places, moves = np.arange(math.prod(self._given_shape)), np.arange(self.max_actions)
+        forms = {(places.tobytes(), moves.tobytes()): Symmetry(places, moves)}
+        for observation, policy in answer:
+            origins, order = self._planes(observation).ravel(), np.ravel(policy)
+            if not (
+                np.array_equal(np.sort(origins), places) and np.array_equal(np.sort(order), moves)
+            ):
+                raise _WrongAnswerError("each form must hold the given numbers in another order")
+            form = Symmetry(origins.astype(places.dtype), order.argsort())
+            forms[form.origins.tobytes(), form.moved_to.tobytes()] = form
+        return list(forms.values())
+
+
+def _a_state(answer: Any) -> Any:
+    if answer is None:
+        raise _WrongAnswerError("it must return the new state")
+    return answer
+
+
+def _a_player(answer: Any) -> int:
+    if answer not in (0, 1):
+        raise _WrongAnswerError(f"expected 0 or 1, not {answer!r}")
+    return int(answer)
+
+
+def _a_result(answer: Any) -> int | None:
+    if answer not in (None, LOSS, DRAW, WIN):
+        raise _WrongAnswerError(f"expected 1, -1, 0 or None, not {answer!r}")
+    return None if answer is None else int(answer)
+
+
+def _a_word(answer: Any) -> str:
+    if not isinstance(answer, str) or answer.split() != [answer] or not answer.isprintable():
+        raise _WrongAnswerError(f"expected one word, not {answer!r}")
+    return answer
+
+
+def _an_array(answer: Any) -> Array:
+    array = np.array(answer, np.float32)
+    if not (1 <= array.ndim <= 3 and array.size):
+        raise _WrongAnswerError(f"expected planes or a vector, not the shape {array.shape}")
+    if not np.isfinite(array).all():
+        raise _WrongAnswerError("it holds NaN or infinity")
+    return array
+
+
+def _as_planes(array: Array) -> Array:
+    """A vector becomes planes of one point, and a board one plane."""
+    return array[:, None, None] if array.ndim == 1 else array.reshape(-1, *array.shape[-2:])

@@ -1,0 +1,143 @@
+"""A Gymnasium environment as a game of one player. A start is the seed of its `reset`.
+
+An environment cannot go back, so the newest moment of an episode holds it, and hands it on.
+Playing from an older moment replays the episode from its seed.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ....errors import GameError, PositionError, SettingError
+from ...compiled import Array
+from ...leaves import DRAW, ONGOING
+from .interpreted import InterpretedGame, Moment
+
+_PLIES_WITHOUT_LIMIT = 10_000
+_LONGEST_SIDE = 96  # larger images are shrunk
+_MOST_COLOURS = 4
+
+
+def load_class(name: str) -> type["Task"]:
+    """Gymnasium imports the module of a name such as `gym:ale_py:ALE/Pong-v5`."""
+    try:
+        import gymnasium
+    except ImportError:
+        raise SettingError(f'{name} needs Gymnasium: pip install "sanqi[gym]"') from None
+    make = functools.partial(gymnasium.make, name.partition(":")[2], disable_env_checker=True)
+    try:
+        environment = make()
+    except (gymnasium.error.Error, ImportError, ValueError) as error:
+        raise SettingError(f"cannot make {name}: {error}") from error
+    actions, observations = environment.action_space, environment.observation_space
+    if not isinstance(actions, gymnasium.spaces.Discrete):
+        raise SettingError(
+            f"{name} has the actions {actions}, and a tree search needs a Discrete set of them"
+        )
+    if not observations.is_np_flattenable:
+        raise SettingError(f"{name} has the observations {observations}, which fit no array")
+    facts = {
+        "name": name,
+        "max_actions": int(actions.n),
+        "typical_plies": getattr(environment.spec, "max_episode_steps", 0) or _PLIES_WITHOUT_LIMIT,
+        "make": staticmethod(make),
+        "idle": [environment],
+        "flatten": staticmethod(functools.partial(gymnasium.spaces.flatten, observations)),
+        "shows_images": len(observations.shape or ()) in (2, 3),
+    }
+    return type("Task", (Task,), facts)
+
+
+@dataclass
+class Progress:
+    """A task's own part of a moment."""
+
+    environment: Any  # or None once it has moved on
+    terminated: bool = False  # and not merely cut short
+
+
+@dataclass(frozen=True)
+class Task(InterpretedGame):
+    make: ClassVar["functools.partial[Any]"]
+    flatten: ClassVar["functools.partial[Array]"]
+    idle: ClassVar[list[Any]]  # environments whose episodes have ended
+    shows_images: ClassVar[bool]
+    start_text = "0"
+
+    @functools.cached_property
+    def observation_shape(self) -> tuple[int, int, int]:
+        planes, rows, columns = self.observe(self.begin(self.start_text)).shape
+        return planes, rows, columns
+
+    def begin(self, start: str) -> Moment:
+        if not (start.isascii() and start.isdecimal() and len(start) < 20):
+            raise PositionError(f"bad position {start!r}: expected a seed, then moves")
+        environment = self.idle.pop() if self.idle else self.make()
+        seen, _ = self._call(environment, "reset", seed=int(start))
+        actions = tuple(range(self.max_actions))
+        return Moment(
+            Progress(environment), 0, actions, ONGOING, start, observation=self._kept(seen)
+        )
+
+    def play(self, state: Moment, action: int) -> Moment:
+        if state.outcome != ONGOING:
+            raise GameError(f"step: an episode of {self.name} ended sooner than it did before")
+        live = state if state.inner.environment is not None else self.read(self.write(state))
+        environment, live.inner.environment = live.inner.environment, None
+        answer = self._call(environment, "step", int(environment.action_space.start + action))
+        seen, reward, terminated, truncated, _ = answer
+        if not math.isfinite(reward):
+            raise GameError(f"step: {self.name} gave the reward {reward}")
+        ended = terminated or truncated
+        if ended:
+            self.idle.append(environment)
+        return Moment(
+            inner=Progress(None if ended else environment, bool(terminated)),
+            turn=0,
+            actions=() if ended else state.actions,
+            outcome=DRAW if ended else ONGOING,
+            start=state.start,
+            previous=state,
+            action=int(action),
+            ply=state.ply + 1,
+            reward=float(reward),
+            score=state.score + float(reward),
+            observation=self._kept(seen),
+        )
+
+    def observe(self, state: Moment) -> Array:
+        """Images stay in bytes."""
+        assert state.observation is not None
+        return state.observation
+
+    def move_name(self, state: Moment, action: int) -> str:
+        return str(action)
+
+    def _call(self, environment: Any, method: str, *given: Any, **named: Any) -> Any:
+        try:
+            return getattr(environment, method)(*given, **named)
+        except Exception as error:
+            raise GameError(f"{method}: {self.name} failed with {error!r}") from error
+
+    def _kept(self, seen: Any) -> Array:
+        if not self.shows_images:
+            return np.array(self.flatten(seen), np.float32)[:, None, None]
+        image = np.atleast_3d(seen)
+        colours_last = image.shape[-1] <= max(_MOST_COLOURS, image.shape[0] - 1)
+        return _shrunk(image.transpose(2, 0, 1) if colours_last else image)
+
+
+def _shrunk(image: Array) -> Array:
+    """By the means of squares of pixels, which lose no small object."""
+    colours, rows, columns = image.shape
+    factor = min(math.ceil(max(rows, columns) / _LONGEST_SIDE), rows, columns)
+    rows, columns = rows // factor, columns // factor
+    squares = image[:, : rows * factor, : columns * factor].reshape(
+        colours, rows, factor, columns, factor
+    )
+    kind = np.uint8 if image.dtype == np.uint8 else np.float32
+    shrunk: Array = squares.mean(axis=(2, 4), dtype=np.float32).astype(kind)
+    return shrunk

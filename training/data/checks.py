@@ -1,0 +1,63 @@
+"""Checks games that come from a file. Kernels check no bounds, and would play whatever it says."""
+
+import sys
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+
+from ...engine.games.compiled_game import CompiledGame
+from ...engine.games.game import Game, State
+from ...errors import PositionError, TrainingError
+from .episode import Episode
+
+if TYPE_CHECKING:
+    from ...engine.games.go.game import Go
+
+
+def require_sound(episode: Episode) -> None:
+    try:
+        fault = _fault_of_fields(episode) or _fault_of_moves(episode)
+    except PositionError as error:
+        fault = str(error)
+    if fault:
+        raise TrainingError(f"the games are damaged ({fault})")
+
+
+def _fault_of_fields(episode: Episode) -> str | None:
+    margin, shares = episode.margin or 0, episode.policy["share"]
+    rows, columns = episode.game.board_shape
+    holds = {
+        "start": isinstance(episode.start, str),
+        "result": episode.result in (1, 0, -1, None),
+        "complete": episode.complete in (True, False),
+        "margin": isinstance(episode.margin, int | float | None)
+        and abs(margin) <= sys.float_info.max,
+        "false_resignation": episode.false_resignation in (True, False, None),
+        "values": not np.isinf(episode.plies["value"]).any(),
+        "policy": episode.plies["entries"].sum() == len(shares)
+        and ((shares >= 0) & (shares <= 1)).all(),
+        "ownership": len(episode.ownership) in (0, rows * columns),
+    }
+    return next((f"a game has a bad {name}" for name, sound in holds.items() if not sound), None)
+
+
+def _fault_of_moves(episode: Episode) -> str | None:
+    game = episode.game
+    if not isinstance(game, CompiledGame):
+        return None
+    state = game.read(episode.start)
+    for ply, (action, turn) in enumerate(episode.plies[["action", "turn"]].tolist(), 1):
+        if turn != game.turn(state) or not _is_playable(game, state, action):
+            return f"move {ply} of a game is illegal"
+        state = game.play(state, action)
+    return None
+
+
+def _is_playable(game: Game, state: State, action: int) -> bool:
+    if game.name != "go":
+        return action in game.survey(state).actions
+    # Go is kept as it was played: out of turn, against a ko, or with a suicide.
+    go = cast("Go", game)
+    if action >= go.pass_action:
+        return action <= go.hand_over_action
+    return not go.stones(state)[action]

@@ -1,0 +1,66 @@
+"""Refuses a game that breaks its contract, and a recipe that cannot serve its game."""
+
+import numpy as np
+
+from ..engine.games import definition_of
+from ..engine.games.conformance import check_game
+from ..engine.games.game import Game
+from ..engine.games.outside.task import Task
+from ..errors import SettingError
+from .plan import Plan
+from .recipes.files import stage_recipe
+from .recipes.recipe import STAGES, Recipe
+from .selfplay.starts import Starts
+
+_GO_FAMILIES = ("alphago", "patterns")  # each reads the encoding of its own name
+
+
+def require_fit(recipe: Recipe, plan: Plan) -> None:
+    if recipe.stages and plan.game != "go":
+        raise SettingError(f"the recipe {recipe.name} is for go, not for {plan.game}")
+    game = Starts(plan.game, recipe.options, np.random.default_rng()).first_game
+    if definition_of(plan.game):
+        check_game(game)
+    if recipe.stages:
+        _require_stages(recipe, game)
+    elif plan.from_net is None:  # else the net is that one, whatever the recipe says
+        _require_net(recipe, game)
+    if recipe.selfplay.random_plies > game.typical_plies:
+        raise SettingError(
+            f"selfplay.random_plies must be at most {game.typical_plies}, the length of an ordinary"
+            f" game, not {recipe.selfplay.random_plies}"
+        )
+    if isinstance(game, Task) and (recipe.gate.games or recipe.selfplay.resign or plan.teacher):
+        raise SettingError(f"{game.name} has one player, so no gate, resignation or teacher")
+
+
+def _require_stages(recipe: Recipe, game: Game) -> None:
+    for name in STAGES:
+        if name not in recipe.stages:
+            raise SettingError(f'the recipe lacks stages.{name}: begin with base = "alphago"')
+    nets = {name: stage_recipe(recipe, name).net for name in STAGES}
+    shapes = {
+        (net.family, net.blocks, net.channels, net.hidden)
+        for name, net in nets.items()
+        if name != "rollouts"
+    }
+    if len(shapes) > 1 or (nets["cloned"].family, nets["rollouts"].family) != _GO_FAMILIES:
+        raise SettingError(
+            "the stages' nets must keep their families, and share one shape: set it in [net]"
+        )
+    for name in STAGES:
+        _require_net(stage_recipe(recipe, name), game)
+
+
+def _require_net(recipe: Recipe, game: Game) -> None:
+    net = recipe.net
+    if net.territory and not hasattr(game, "ownership"):
+        raise SettingError(f"net.territory = true is impossible: {game.name} has no territory")
+    if net.family in _GO_FAMILIES and (game.name, net.encoding) != ("go", net.family):
+        raise SettingError(f"net.family = {net.family!r} is for go, with the encoding of that name")
+    if isinstance(game, Task) and net.family != "muzero":
+        raise SettingError(f"{game.name} has no rules to search by: use --recipe muzero")
+    if net.discount != 1 and not isinstance(game, Task):
+        raise SettingError(f"net.discount must be 1 in {game.name}, which has no rewards")
+    if net.family == "muzero" and recipe.selfplay.method != "search":
+        raise SettingError("a MuZero net needs selfplay.method = 'search'")

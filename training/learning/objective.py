@@ -1,0 +1,44 @@
+"""What a recipe asks of its model: the batches that it learns from, and the losses on them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from ...engine.compiled import Array
+from ..data.batches import make_batch
+from ..data.unrolled import make_unrolled
+from ..data.window import Window
+from ..models.model import Model
+from ..models.muzero import MuZeroModel
+from ..recipes.recipe import Recipe
+from .losses import losses_of
+from .unrolled import unrolled_losses
+
+
+class Objective(nn.Module):
+    """A module, so that DDP can wrap it."""
+
+    def __init__(self, model: Model, recipe: Recipe) -> None:
+        super().__init__()
+        self.model, self._recipe = model, recipe
+
+    def draw(self, window: Window, generator: np.random.Generator) -> dict[str, Array]:
+        """Named arrays, each with a row for each sample."""
+        model, recipe = self.model, self._recipe
+        samples = window.sample(recipe.learner.batch, generator)
+        given = samples, model.encoding, recipe.replay.symmetries
+        if not isinstance(model, MuZeroModel):
+            return make_batch(*given)._asdict()
+        unrolled = make_unrolled(*given, recipe.loss.unroll, model.state_shape, generator)
+        urgency = np.array([lesson.targets["priority"][row] for lesson, row in samples])
+        weights = urgency**-recipe.replay.priority_correction
+        return {**unrolled._asdict(), "weight": weights / weights.mean()}
+
+    def forward(self, batch: Mapping[str, Tensor]) -> dict[str, Tensor]:
+        if isinstance(self.model, MuZeroModel):
+            return unrolled_losses(self.model, batch)
+        planes = batch["planes"].contiguous(memory_format=torch.channels_last)
+        prediction = self.model(planes, batch["features"])
+        return losses_of(prediction, batch, reinforce=self._recipe.selfplay.method == "reinforce")
