@@ -16,20 +16,21 @@ class Skill(NamedTuple):
     visits: float  # the most for a move
     draws: float  # from the policy, with replacement: the moves drawn are the only ones searched
     temperature: float  # above 1 it evens out the chances of the plausible moves
+    vigilance: float  # the chance of heeding a threat that the game's own tactics point out
 
 
 # By level, from the weakest. The last row is only approached: full strength has no limits.
 _SKILLS = (
-    Skill(2, 1, 2.5),
-    Skill(2, 1, 1.4),
-    Skill(2, 1, 0.8),
-    Skill(8, 2, 0.8),
-    Skill(16, 4, 0.9),
-    Skill(40, 8, 1.0),
-    Skill(100, 16, 1.0),
-    Skill(300, 40, 1.0),
-    Skill(1000, 150, 1.0),
-    Skill(5000, 1000, 1.0),
+    Skill(2, 1, 2.5, 0.2),
+    Skill(2, 1, 1.4, 0.35),
+    Skill(2, 1, 0.8, 0.5),
+    Skill(8, 2, 0.8, 0.6),
+    Skill(16, 4, 0.9, 0.7),
+    Skill(40, 8, 1.0, 0.8),
+    Skill(100, 16, 1.0, 0.9),
+    Skill(300, 40, 1.0, 0.96),
+    Skill(1000, 150, 1.0, 0.99),
+    Skill(5000, 1000, 1.0, 1.0),
 )
 # A move with less than this share of the top prior is not plausible, and no temperature helps it.
 _PLAUSIBLE_SHARE = 0.02

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import chess.polyglot
 
 from ...engine.games.chess.fen import board_of
+from ...engine.games.conventions import Convention
 from ...engine.games.game import Advice, Position
 from ...errors import SettingError
 from ...storage import user_path
@@ -38,4 +39,4 @@ class BookAdviser:
         if not entries:
             return None
         (entry,) = self._chance.choices(entries, [each.weight for each in entries])
-        return Advice((position.parse_move(entry.move.uci()),), exclusive=True)
+        return Convention((position.parse_move(entry.move.uci()),), exclusive=True)

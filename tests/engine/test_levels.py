@@ -6,6 +6,7 @@ import pytest
 
 from sanqi.engine.engine import Engine, EngineOptions
 from sanqi.engine.games import create_game
+from sanqi.engine.games.conventions import Convention
 from sanqi.engine.games.game import Advice
 from sanqi.engine.leaves import DRAW, WIN
 from sanqi.engine.levels import candidates, skill_at, visits_at
@@ -65,9 +66,16 @@ def test_a_level_is_held_to_its_visits_whatever_was_searched_before():
 
 def test_a_level_keeps_to_a_book_but_is_not_handed_a_win():
     move = (START.parse_move("a2a3"),)
-    book, solver = Advice(move, exclusive=True), Advice(move, True, WIN, move)
+    book, solver = Convention(move, exclusive=True), Advice(move, True, WIN, move)
     assert set(played(engine(), START, [Always(book)], level=1)) == {"a2a3"}
     assert played(engine(), START, [Always(solver)], level=1).count("a2a3") < 8
+
+
+def test_low_levels_often_miss_a_four_in_gomoku_and_high_ones_block_it():
+    gomoku = create_game("gomoku", size=9)
+    four = gomoku.position(None, ["B1", "A1", "C1", "A9", "D1", "J9", "E1"])
+    low, high = (played(engine(gomoku), four, nodes=5, level=n).count("F1") for n in (1, 9))
+    assert 0 < low < len(SEEDS) / 2 and high >= len(SEEDS) - 1
 
 
 @pytest.mark.parametrize("limits", [{"level": 3}, {"varied": True}])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...compiled import Array
+from ..conventions import Convention
 from ..game import Advice, Position
 from .board import NO_CELL
 from .ruleset import AREA
@@ -47,7 +48,7 @@ class PassAdviser:
         if self.cleanup and not chosen.any():
             chosen = moves.cleaning_up()
         pass_action = position.legal_actions[-1]
-        return Advice(tuple(np.flatnonzero(chosen).tolist()) or (pass_action,), exclusive=True)
+        return Convention(tuple(np.flatnonzero(chosen).tolist()) or (pass_action,), exclusive=True)
 
 
 class _Moves:
