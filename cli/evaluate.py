@@ -19,17 +19,18 @@ _START_KEYS = ("fen", "sfen", "start")
 _OPTION_KEYS = ("size", "komi", "chess960", "exact")
 _KEYS = {*_START_KEYS, *_OPTION_KEYS, "rules", "setup", "moves", "to_move"}
 _COLOURS = {"B": 0, "W": 1}
+_INPUT_HELP = """Each line of input is like one of these, and any key may be left out:
+  {"fen": ..., "moves": ["e2e4"], "chess960": false}
+  {"sfen": ..., "moves": ["7g7f"]}
+  {"size": 9, "komi": 7, "rules": "chinese", "setup": ["C3"],
+   "moves": [["W", "E5"]], "to_move": "B"}
+The precision is fp32 unless it is given."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("game", nargs="?", choices=GAME_NAMES, help="for its shipped net")
     add_setting_flags(parser, Settings, ("net", "provider", "precision"))
-    parser.epilog = (
-        'Each line of input is like {"fen": ..., "moves": ["e2e4"], "chess960": false}, '
-        '{"sfen": ..., "moves": ["7g7f"]}, or {"size": 9, "komi": 7, "rules": "chinese", '
-        '"setup": ["C3"], "moves": [["W", "E5"]], "to_move": "B"}. Any key may be left out. '
-        "The precision is fp32 unless it is given."
-    )
+    parser.description = f"{parser.description}\n\n{_INPUT_HELP}"
 
 
 def run(arguments: argparse.Namespace) -> int:

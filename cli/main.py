@@ -2,43 +2,104 @@
 
 import argparse
 import importlib
+import io
 import os
+import re
 import sys
+from typing import NamedTuple
 
 from .. import __version__
 from ..errors import SanqiError
 
-# The module of each subcommand, and what it does.
+
+class _Command(NamedTuple):
+    module: str
+    summary: str
+    advice: str  # ends its help
+
+
+def _engine(summary: str, launcher: str, game: str) -> _Command:
+    advice = (
+        f"Give your GUI the program {launcher}: `sanqi info` prints its full path.\n"
+        f"To play here instead: sanqi play {game}"
+    )
+    return _Command("engines", summary, advice)
+
+
 _COMMANDS = {
-    "uci": ("engines", "play chess for a GUI or a tournament"),
-    "usi": ("engines", "play shogi for a GUI or a tournament"),
-    "gtp": ("engines", "play Go for a GUI or a server"),
-    "gomocup": ("engines", "play Gomoku for a tournament manager"),
-    "train": ("train", "train a net, or go on training one"),
-    "match": ("match", "play two players against each other and rate them"),
-    "bench": ("bench", "measure the speed of the search"),
-    "eval": ("evaluate", "print what a net says of positions, without search"),
-    "records": ("records", "print the games in PGN, KIF, KI2, CSA or SGF files"),
-    "warmup": ("warmup", "compile and convert everything ahead of time"),
+    "play": _Command(
+        "play",
+        "play a game against the engine in this terminal",
+        "Try: sanqi play chess --level 3\n     sanqi play go --size 9 --handicap 2",
+    ),
+    "uci": _engine("play chess for a GUI or a tournament", "sanqi-uci", "chess"),
+    "usi": _engine("play shogi for a GUI or a tournament", "sanqi-usi", "shogi"),
+    "gtp": _engine("play Go for a GUI or a server", "sanqi-gtp", "go"),
+    "gomocup": _engine("play Gomoku for a tournament manager", "pbrain-sanqi", "gomoku"),
+    "train": _Command(
+        "train",
+        "train a net, or go on training one",
+        "Try: sanqi train gomoku --size 9 --run runs/gomoku --minutes 10\n"
+        "Then open runs/gomoku/report.html, or play the net:\n"
+        "     sanqi play gomoku --size 9 --net runs/gomoku/latest.onnx",
+    ),
+    "match": _Command(
+        "match",
+        "play two players against each other and rate them",
+        "Try: sanqi match gomoku default default --a level=5 --b level=3 --games 20",
+    ),
+    "check": _Command("check", "test a game that you wrote", "Try: sanqi check othello.py"),
+    "bench": _Command("bench", "measure the speed of the search", "Try: sanqi bench chess"),
+    "eval": _Command(
+        "evaluate",
+        "print what a net says of positions, without search",
+        """Try: echo '{"moves": ["e2e4"]}' | sanqi eval chess""",
+    ),
+    "records": _Command(
+        "records",
+        "print the games in PGN, KIF, KI2, CSA or SGF files",
+        "To learn from them: sanqi train GAME --run DIR --recipe supervised --records FILE",
+    ),
+    "warmup": _Command(
+        "warmup",
+        "compile and convert everything ahead of time",
+        "Run it once after installing, and once with --net for each new net.",
+    ),
+    "info": _Command(
+        "info",
+        "show the programs for a GUI, the devices, the nets and the cache",
+        "Paste a program's path into your GUI, and this whole output into a bug report.",
+    ),
 }
+_FIRST_STEPS = """\
+Play now:      sanqi play chess --level 3    (or shogi, go, gomoku)
+Set up a GUI:  sanqi info
+Learn more:    sanqi COMMAND --help"""
 _USAGE_ERROR, _INTERRUPTED = 2, 130
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def main(words: list[str] | None = None) -> int:
     words = sys.argv[1:] if words is None else words
     # Each thread of the search is one busy core, so numpy's own pool would only get in the way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may lie outside the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     parser = argparse.ArgumentParser(
         prog="sanqi",
         description="A neural engine and trainer for chess, shogi, Go and Gomoku.",
-        epilog="`sanqi COMMAND --help` tells more. In a GUI, add the program sanqi-uci, sanqi-usi, "
-        "sanqi-gtp or pbrain-sanqi.",
+        epilog=_FIRST_STEPS,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"sanqi {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for name, (module_name, summary) in _COMMANDS.items():
+    for name, (module_name, summary, advice) in _COMMANDS.items():
         command = commands.add_parser(
-            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog=advice,
+            formatter_class=parser.formatter_class,
         )
         if words[:1] == [name]:
             module = importlib.import_module(f".{module_name}", __package__)
@@ -51,7 +112,8 @@ def main(words: list[str] | None = None) -> int:
     try:
         return int(arguments.run_command(arguments))
     except SanqiError as error:
-        print(f"sanqi: {error}", file=sys.stderr)
+        # It may quote a file, whose text must not steer the terminal.
+        print(f"sanqi: {_CONTROL_CHARACTERS.sub(' ', str(error))}", file=sys.stderr)
         return _USAGE_ERROR
     except KeyboardInterrupt:
         return _INTERRUPTED

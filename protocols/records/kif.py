@@ -141,7 +141,10 @@ def _layout(headers: dict[str, str], lines: list[str]) -> Layout:
         first, second = (read_hand(_plain(_either(headers, side, "手の持駒"))) for side in (0, 1))
         gote_to_move = any(line.startswith(("後手番", "上手番")) for line in lines)
         return Layout(read_rows(rows), (first, second), int(gote_to_move))
-    handicap = headers.get("手合割") or "平手"
+    return handicap_layout(headers.get("手合割") or "平手")
+
+
+def handicap_layout(handicap: str) -> Layout:
     if handicap not in _HANDICAPS:
         raise RecordError(f"the handicap {handicap:.20} is unknown, and no board is drawn")
     layout = Layout.from_sfen()

@@ -6,6 +6,7 @@ import json
 from .record import Record
 
 _FORMATS = {"chess": "pgn", "shogi": "kif", "go": "sgf", "gomoku": "sgf"}
+JSON_SUFFIX = ".jsonl"
 
 
 def format_record(record: Record) -> str:
@@ -17,6 +18,13 @@ def format_record(record: Record) -> str:
         return json_line(record)
     text: str = importlib.import_module(f".{_FORMATS[record.game]}", __package__).write(record)
     return text
+
+
+def suffix_for(game: str) -> str:
+    """Of a file that holds what `format_record` gives. Plain `.kif` would promise Shift JIS."""
+    return {"shogi": ".kifu"}.get(game) or (
+        f".{_FORMATS[game]}" if game in _FORMATS else JSON_SUFFIX
+    )
 
 
 def json_line(record: Record) -> str:

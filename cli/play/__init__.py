@@ -1,0 +1,91 @@
+"""`sanqi play`: a game against the engine in the terminal."""
+
+import argparse
+import random
+import signal
+
+from ...engine.games import GYM, family_of
+from ...engine.games.game import Position
+from ...errors import SettingError
+from ...protocols.named_games import GAME_HELP, open_game
+from ...protocols.records.record import side_names
+from ...protocols.settings import Settings
+from ...storage import user_path
+from ..flags import add_game_options, add_setting_flags, game_options_from, settings_from
+from .handicaps import CHESS_HANDICAPS, SHOGI_HANDICAPS, handicap_start
+from .opponent import Opponent
+from .saving import load_game
+from .screen import Screen
+from .session import Session
+
+_FLAGS = ("level", "move_time", "visits", "variety", "seed", "net", "threads", "provider")
+_HANDICAP_KOMI = 0.5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("game", metavar="GAME", help=GAME_HELP)
+    add("--side", metavar="SIDE", help="yours: white, black, first, second or random")
+    add_game_options(parser)
+    starts = parser.add_mutually_exclusive_group().add_argument
+    starts(
+        "--handicap",
+        metavar="H",
+        help=f"Go: a number of stones; chess: {', '.join(CHESS_HANDICAPS)}; "
+        f"shogi: {', '.join(SHOGI_HANDICAPS)}",
+    )
+    starts("--start", metavar="POSITION", help="begin from this FEN, SFEN or board")
+    starts("--resume", type=user_path, metavar="FILE", help="go on with a saved game")
+    add("--plain", action="store_true", help="draw the board in letters, without colour")
+    add_setting_flags(parser, Settings, _FLAGS)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings = settings_from(arguments, Settings())
+    position, usual_side = _beginning(arguments)
+    side = _side(arguments.side, position.game.name, usual_side, settings.seed)
+    screen = Screen.for_terminal(arguments.plain)
+    with screen.busy("loading; the first start of each game takes a while"):
+        opponent = Opponent(position.game, settings, screen.say)
+    # A closed window or a shutdown must save the game, as Ctrl-C does.
+    for name in ("SIGHUP", "SIGTERM"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.default_int_handler)
+    Session(position, side, opponent, screen, _lasting_words(arguments)).run()
+    return 0
+
+
+def _beginning(arguments: argparse.Namespace) -> tuple[Position, int]:
+    """The position, and the side that the person takes unless they choose."""
+    if family_of(arguments.game) == GYM:
+        raise SettingError(f"{arguments.game} is a task for one player, so it has no opponent")
+    options = game_options_from(arguments)
+    if arguments.game == "go" and arguments.handicap:
+        options.setdefault("komi", _HANDICAP_KOMI)
+    game = open_game(arguments.game, **options)
+    if arguments.resume:
+        return load_game(arguments.resume, game)
+    if arguments.handicap:
+        return game.position(handicap_start(game, arguments.handicap)), 0
+    position = game.position(arguments.start)
+    return position, position.turn
+
+
+def _lasting_words(arguments: argparse.Namespace) -> list[str]:
+    """The game and the flags that still hold when it is resumed."""
+    given = [(name, getattr(arguments, name)) for name in (*_FLAGS, "size") if name != "level"]
+    given += [("game_option", pair) for pair in arguments.game_option]
+    flags = [f"--{name.replace('_', '-')}={text}" for name, text in given if text is not None]
+    return [arguments.game, *flags]
+
+
+def _side(word: str | None, game_name: str, usual: int, seed: int) -> int:
+    if word is None:
+        return usual
+    first, second = (name.lower() for name in side_names(game_name))
+    sides = {first: 0, second: 1, "first": 0, "second": 1}
+    sides |= {"sente": 0, "gote": 1} if game_name == "shogi" else {}
+    sides["random"] = random.Random(seed or None).randrange(2)
+    if word.lower() not in sides:
+        raise SettingError(f"--side must be one of {', '.join(sides)}, not {word!r}")
+    return sides[word.lower()]

@@ -1,0 +1,63 @@
+"""Reads a typed move by comparing it with every way to write each legal one."""
+
+import difflib
+import unicodedata
+from collections.abc import Callable, Iterable
+
+from ....engine.games.game import Position
+from ....errors import MoveError
+
+_NEAREST = 4
+
+
+class Notation:
+    """Of one position."""
+
+    def __init__(self, position: Position) -> None:
+        self.position = position
+
+    @property
+    def examples(self) -> str:
+        return " or ".join(map(self.name, self.position.legal_actions[:2]))
+
+    def name(self, action: int) -> str:
+        return self.position.move_name(action)
+
+    def spellings(self, action: int) -> Iterable[str]:
+        """They need not be unique: one that fits several moves is reported as ambiguous."""
+        return [self.name(action)]
+
+    def bare(self, text: str) -> str:
+        """Without the marks that players may put in or leave out."""
+        return text
+
+    def why_not(self, text: str) -> str:
+        """`text` is bare, and names no legal move."""
+        return "it is not a legal move here"
+
+    def distance(self, text: str, action: int) -> float:
+        matchers = (
+            difflib.SequenceMatcher(None, text.lower(), self.bare(spelling).lower())
+            for spelling in self.spellings(action)
+        )
+        return 1 - max(matcher.ratio() for matcher in matchers)
+
+    def read(self, typed: str) -> int:
+        """Raises MoveError, with the reason and the nearest legal moves."""
+        text = self.bare("".join(unicodedata.normalize("NFKC", typed).split()))
+        # Case counts only where it has to, as in bxc3 beside Bxc3.
+        fitting = self._fitting(text, str) or self._fitting(text, str.lower)
+        if len(fitting) == 1:
+            return fitting[0]
+        if fitting:
+            raise MoveError(f"{typed} could be {' or '.join(map(self.name, fitting))}.")
+        nearest = sorted(self.position.legal_actions, key=lambda each: self.distance(text, each))
+        names = ", ".join(map(self.name, nearest[:_NEAREST]))
+        raise MoveError(f"Cannot play {typed}: {self.why_not(text)}. Nearest legal moves: {names}.")
+
+    def _fitting(self, text: str, fold: Callable[[str], str]) -> list[int]:
+        return [
+            action
+            for action in self.position.legal_actions
+            if fold(text) in (fold(self.bare(spelling)) for spelling in self.spellings(action))
+        ]

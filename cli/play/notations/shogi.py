@@ -1,0 +1,84 @@
+"""USI (`7g7f`), digits (`7776`), Western (`P-7f`, `P-76`) and Japanese (`７六歩`)."""
+
+import functools
+import re
+from collections.abc import Iterable
+
+from ....protocols.records.diagram import Diagram, Piece, diagram_of, hands_of
+from ....protocols.records.kif_notation import PIECE_NAMES
+from .notation import Notation
+
+_RANK_LETTERS = "abcdefghi"
+_AS_DIGITS = str.maketrans(_RANK_LETTERS + "一二三四五六七八九", "123456789" * 2)
+_SQUARE = re.compile(r"[1-9][a-i1-9一二三四五六七八九]", re.IGNORECASE)
+_OPTIONAL_MARKS = re.compile(r"[-xX=!?▲△☗☖]|不成")
+_OTHER_FORMS = {
+    "竜": "龍",
+    "王": "玉",
+    "成香": "杏",
+    "成桂": "圭",
+    "成銀": "全",
+    "成": "+",
+    "'": "*",
+}
+_KING_OR_WAY = "it does not move that way, or your king would be in check"
+_RULES_OF_DROPS = (
+    "a dropped piece must be able to move on and not leave you in check, "
+    "and a pawn may neither share a file with another nor give mate"
+)
+
+
+class ShogiNotation(Notation):
+    examples = "7g7f, 8h2b+, P*5e or P-76"
+
+    @functools.cached_property
+    def _diagram(self) -> Diagram:
+        return diagram_of(self.position)
+
+    def _piece_on(self, square: str) -> Piece | None:
+        file, rank = map(int, square.translate(_AS_DIGITS))
+        return self._diagram[rank - 1][-file]
+
+    def spellings(self, action: int) -> Iterable[str]:
+        usi = self.name(action)
+        origin, target, promotion = usi[:2], usi[2:4], usi[4:]
+        if origin.endswith("*"):
+            kanji = PIECE_NAMES[origin[0]]
+            return [usi, f"{target}{kanji}打", *self._short_for_drop(origin[0], target)]
+        piece = self._piece_on(origin)
+        assert piece is not None
+        return [usi, piece.kind + usi, *_short(piece.kind, target, promotion)]
+
+    def _short_for_drop(self, kind: str, target: str) -> list[str]:
+        """A drop needs its mark only where such a piece on the board could go there too."""
+        moves = map(self.name, self.position.legal_actions)
+        origins = [move[:2] for move in moves if move[2:4] == target and "*" not in move]
+        rival = Piece(self.position.turn, kind)
+        return [] if rival in map(self._piece_on, origins) else _short(kind, target, "")
+
+    def bare(self, text: str) -> str:
+        text = _OPTIONAL_MARKS.sub("", text)
+        for form, usual in _OTHER_FORMS.items():
+            text = text.replace(form, usual)
+        return _SQUARE.sub(lambda square: square[0].lower().translate(_AS_DIGITS), text)
+
+    def why_not(self, text: str) -> str:
+        turn = self.position.turn
+        if self._fitting(f"{text}+", str.lower):
+            return "the piece has to promote there"
+        if self._fitting(text.removesuffix("+"), str.lower):
+            return "the piece cannot promote on that move"
+        if drop := re.fullmatch(r"([A-Z])\*([1-9]{2})", text.upper()):
+            if drop[1] not in hands_of(self.position)[turn]:
+                return f"you have no {drop[1]} in hand"
+            return "the square is taken" if self._piece_on(drop[2]) else _RULES_OF_DROPS
+        if re.fullmatch(r"[1-9]{4}\+?", text):
+            piece = self._piece_on(text[:2])
+            return _KING_OR_WAY if piece and piece.side == turn else "you have no piece there"
+        if _SQUARE.search(text):
+            return "no such piece of yours can go there"
+        return f"write a move like {self.examples}"
+
+
+def _short(kind: str, target: str, promotion: str) -> list[str]:
+    return [kind + target + promotion, target + PIECE_NAMES[kind] + promotion]

@@ -1,0 +1,64 @@
+"""The engine across the board. It plays at its level, and advises and counts at full strength."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, cast
+
+from ...engine.compiled import Array
+from ...engine.games.game import Adviser, Game, Position
+from ...engine.limits import Limits
+from ...engine.report import Line
+from ...nets.loading import SHIPPED
+from ...nets.raw import evaluate_raw
+from ...protocols.assembly import assemble
+from ...protocols.host import capped, for_play
+from ...protocols.records.record import win_for
+from ...protocols.settings import UCT, Settings
+
+if TYPE_CHECKING:
+    from ...engine.games.go.game import Go
+
+
+class Opponent:
+    def __init__(self, game: Game, settings: Settings, report: Callable[[str], None]) -> None:
+        if not settings.net and game.name not in (net.stem for net in SHIPPED.glob("*.onnx")):
+            settings = replace(settings, net=UCT)
+        self.settings = settings  # the level may change during a game
+        assembly = assemble(settings, game, report)
+        self._engine, self._net = assembly.engine, assembly.net
+        self.description = assembly.description
+        # People take dead stones off the board by agreement, rather than capture them all.
+        self._removes_dead = game.name == "go" and not cast("Go", game).choices.must_capture
+
+    @property
+    def name(self) -> str:
+        return f"sanqi level {self.settings.level}"
+
+    def move(self, position: Position) -> int:
+        return self._best(position, for_play(Limits(), self.settings)).action
+
+    def analyse(self, position: Position) -> Line:
+        return self._best(position, capped(Limits(), self.settings))
+
+    def result(self, position: Position) -> tuple[int, float | None]:
+        """Of a finished game, and any margin in points. Both are for side 0."""
+        if self._removes_dead:
+            from ...engine.games.go.status import assess
+
+            lead = assess(position, self._ownership(position)).black_lead
+            return (lead > 0) - (lead < 0), lead
+        sign = win_for(position.turn)
+        return sign * position.outcome, sign * position.score or None
+
+    def _best(self, position: Position, limits: Limits) -> Line:
+        return self._engine.search(position, limits, advisers=self._advisers()).lines[0]
+
+    def _advisers(self) -> Sequence[Adviser] | None:
+        if not self._removes_dead:
+            return None
+        from ...engine.games.go.passing import PassAdviser
+
+        return [PassAdviser(cleanup=False, ownership=self._ownership)]
+
+    def _ownership(self, position: Position) -> Array | None:
+        return evaluate_raw(self._net, position).ownership if self._net else None

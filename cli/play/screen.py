@@ -1,0 +1,55 @@
+"""The terminal: all that is shown to the person and read from them."""
+
+import contextlib
+import io
+import sys
+from collections.abc import Callable
+from typing import Any, Self
+
+from rich.console import Console
+
+from ...engine.games.game import Game, Position
+from ...protocols.records.record import one_line, side_names
+from .boards import draw_board
+
+
+class Screen:
+    def __init__(self, console: Console, in_colour: bool, read: Callable[[str], str]) -> None:
+        self._console, self._in_colour, self._read = console, in_colour, read
+
+    @classmethod
+    def for_terminal(cls, plain: bool) -> Self:
+        with contextlib.suppress(ImportError):
+            import readline  # noqa: F401 (gives `input` its line editing and history)
+        for stream in (sys.stdin, sys.stdout):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")
+        console = Console(no_color=plain or None)
+        # With sixteen colours the squares and the pieces run together.
+        has_colour = console.color_system in ("256", "truecolor") and not console.no_color
+        return cls(console, has_colour and console.encoding.startswith("utf"), input)
+
+    def say(self, text: str, style: str = "") -> None:
+        """Messages quote what was typed, so nothing in them is taken for markup or a control."""
+        for line in text.splitlines():
+            indent = " " * (len(line) - len(line.lstrip(" ")))
+            self._console.out(indent + one_line(line), style=style, highlight=False)
+
+    def warn(self, text: str) -> None:
+        self.say(text, "yellow")
+
+    def show(self, position: Position, before: Position, bottom: int) -> None:
+        board = draw_board(position, before, bottom, self._in_colour)
+        self._console.print("", board, "", sep="\n", soft_wrap=True)
+
+    def side_name(self, game: Game, side: int) -> str:
+        name, mark = side_names(game.name)[side], "XO"[side]
+        is_clear = self._in_colour or game.name in ("chess", "shogi") or name == mark
+        return name if is_clear else f"{name} ({mark})"
+
+    def ask(self, prompt: str) -> str:
+        """Raises EOFError at the end of input."""
+        return self._read(prompt).strip()
+
+    def busy(self, label: str) -> contextlib.AbstractContextManager[Any]:
+        return self._console.status(label) if self._in_colour else contextlib.nullcontext()

@@ -1,0 +1,112 @@
+"""Measures the levels.
+
+ladder GAME  each level against the one below
+elo          UCI_Elo against Stockfish's own UCI_Elo, at three points
+table        rates the chess levels on Stockfish's scale, and prints protocols/uxi/elo.py's table
+"""
+
+import argparse
+import math
+import shlex
+
+from train_support import SANQI, conclude, match
+
+from sanqi.engine.levels import FULL_STRENGTH, WEAKEST
+from sanqi.protocols.uxi.elo import MOST_ELO
+
+STOCKFISH_LEAST_ELO, STOCKFISH_MOST_ELO = 1350, 2850  # in release 15.1
+TOLERANCE = 150
+
+
+def against_the_level_below(game_words, level, arguments):
+    sides = [f"--a=level={level}", f"--b=level={level - 1}", f"--visits={arguments.visits}"]
+    label, net = f"level {level} against level {level - 1}", arguments.net
+    return match(label, game_words, net, net, arguments, *sides, *ending(game_words, level))
+
+
+def ending(game_words, level):
+    """Adjudication saves time, but a weak level may well lose a game that it has won."""
+    return ["--adjudicate"] if level >= 8 and game_words[0] in ("chess", "shogi") else []
+
+
+def against_stockfish(label, player, options, elo, arguments):
+    ours = [f"--a={option}" for option in (f"visits={arguments.visits}", *options)]
+    theirs = ["UCI_LimitStrength=true", f"UCI_Elo={elo}", f"move_time={arguments.move_time}"]
+    words = [*ours, *(f"--b={option}" for option in theirs), "--opening-plies=2"]
+    label, stockfish = f"{label} against Stockfish at {elo}", f"uci:{arguments.stockfish}"
+    return match(label, ["chess"], player, stockfish, arguments, *words)
+
+
+def ladder(arguments):
+    game_words = [arguments.game, *(["--size", arguments.size] if arguments.size else [])]
+    levels = arguments.levels or range(WEAKEST + 1, FULL_STRENGTH + 1)
+    steps = [against_the_level_below(game_words, level, arguments) for level in levels]
+    conclude("each level beats the one below", all(step["score"] > 0.5 for step in steps))
+
+
+def check_elo(arguments):
+    player = f"uci:{shlex.join([*SANQI, 'uci', '--net', arguments.net])}"
+    highest = max(MOST_ELO - 100, STOCKFISH_LEAST_ELO)
+    points = arguments.points or [
+        STOCKFISH_LEAST_ELO,
+        (STOCKFISH_LEAST_ELO + highest) // 2,
+        highest,
+    ]
+    leads = []
+    for elo in points:
+        options = ["UCI_LimitStrength=true", f"UCI_Elo={elo}"]
+        leads.append(against_stockfish(f"UCI_Elo {elo}", player, options, elo, arguments)["elo"])
+    conclude(f"within {TOLERANCE} of Stockfish's scale", max(map(abs, leads)) <= TOLERANCE)
+
+
+def table(arguments):
+    """From the top down: against Stockfish while its scale reaches, then level against level."""
+    ratings, guess = {}, arguments.top
+    for level in range(FULL_STRENGTH, WEAKEST - 1, -1):
+        if all(rating >= STOCKFISH_LEAST_ELO for rating, _ in ratings.values()):
+            elo = min(max(round(guess), STOCKFISH_LEAST_ELO), STOCKFISH_MOST_ELO)
+            options = [f"level={level}"]
+            figures = against_stockfish(f"level {level}", arguments.net, options, elo, arguments)
+            ratings[level] = elo + figures["elo"], figures["elo_error"]
+        else:
+            figures = against_the_level_below(["chess"], level + 1, arguments)
+            above, error = ratings[level + 1]
+            ratings[level] = above - figures["elo"], math.hypot(error, figures["elo_error"])
+        guess = ratings[level][0] - TOLERANCE
+    print_table(ratings)
+
+
+def print_table(ratings):
+    """The table has to rise, so a level that is rated no lower than a higher one is left out."""
+    rows, ceiling = [], math.inf
+    for level, (rating, error) in ratings.items():
+        elo = int(round(rating, -1))
+        kept = "" if elo < ceiling else "# "
+        rows.append(f"    {kept}({elo}, {level:.1f}),  # +/- {error:.0f}")
+        ceiling = min(ceiling, elo)
+    print("LEVEL_BY_ELO = (", *reversed(rows), ")", sep="\n")
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    modes, add = {"ladder": ladder, "elo": check_elo, "table": table}, parser.add_argument
+    add("mode", choices=modes)
+    add("game", nargs="?", default="chess", help="of the ladder")
+    add("--size")
+    add("--net", default="default")
+    add("--games", type=int, default=40, help="in each match")
+    add("--visits", type=int, default=5000, help="what full strength gets for a move")
+    add("--levels", type=int, nargs="+", help="ladder: only these, each against the one below")
+    add("--points", type=int, nargs="+", help="elo: the ratings to check")
+    add("--top", type=int, default=2000, help="table: a guess at full strength's rating")
+    add("--stockfish", default="stockfish")
+    add("--move-time", default="0.05", help="Stockfish's seconds for a move")
+    add("--seed", default="1")
+    arguments = parser.parse_args()
+    modes[arguments.mode](arguments)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,151 @@
+import io
+import os
+import re
+import select
+import shlex
+import signal
+import subprocess
+import sys
+
+import chess.pgn
+import pytest
+
+from sanqi.cli.main import main
+from sanqi.protocols.records.reading import read_records
+from support.outside import REPOSITORY
+from support.process import PATIENCE
+
+QUICK = ["--net=uniform", "--visits=30", "--seed=1"]
+MATE_IN_ONE = "6k1/5ppp/8/8/8/8/8/R3K3 w - - 0 1"
+
+
+@pytest.fixture
+def play(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(signal, "signal", lambda number, handler: None)
+
+    def run(words, *typed, code=0):
+        monkeypatch.setattr(sys, "stdin", io.StringIO("".join(f"{line}\n" for line in typed)))
+        assert main(["play", *QUICK, *shlex.split(words)]) == code
+        return "".join(capsys.readouterr())
+
+    return run
+
+
+def last_board(text):
+    return re.findall(r"(?:^   ?\w? .*\n)+", text, re.MULTILINE)[-1]
+
+
+def test_a_won_game_is_announced_and_saved(play, tmp_path):
+    said = play(
+        f"chess --start '{MATE_IN_ONE}'", "hint", "eval", "ra8", "e4", "save won.pgn", "quit"
+    )
+    for words in ("Try Ra8#.", "you win in 1.", "You win by checkmate.", "The game is over."):
+        assert words in said
+    assert [path.name for path in tmp_path.iterdir()] == ["won.pgn"]
+    game = chess.pgn.read_game(io.StringIO((tmp_path / "won.pgn").read_text()))
+    assert game.end().board().is_checkmate()
+    assert (game.headers["White"], game.headers["Result"]) == ("You", "1-0")
+
+
+def test_undo_takes_back_a_resignation_and_then_both_moves(play):
+    said = play("chess", "undo", "e4", "resign", "undo", "undo", "quit")
+    assert "no move to take back" in said and "sanqi wins by resignation." in said
+    assert last_board(said) == last_board(play("chess")) and "Saved" not in said
+
+
+@pytest.mark.parametrize(
+    ("words", "move"),
+    [
+        ("chess --side black --handicap knight", "a6"),
+        ("shogi --handicap 2", "7g7f"),
+        ("go --size 7 --handicap 3", "a1"),
+        ("gomoku --size 9 --level 2", "a1"),
+        ("tictactoe --net=", "b2"),
+        ("connect4 --side second", "4"),
+        (shlex.quote(str(REPOSITORY / "docs/examples/othello.py")), "e3"),
+    ],
+)
+def test_the_printed_command_resumes_the_game(play, words, move):
+    first = play(words, move)
+    again = play(re.search("To go on: sanqi play (.*)", first)[1])
+    assert last_board(again) == last_board(first)
+    assert again.splitlines()[0] == first.splitlines()[0]
+
+
+@pytest.mark.parametrize(
+    ("words", "columns"),
+    [("go --size 9", "ABCDEFGHJ"), ("chess --side black", "hgfedcba"), ("connect4", "1234567")],
+)
+def test_the_board_has_coordinates(play, words, columns):
+    assert "".join(last_board(play(words, "quit")).splitlines()[-1].split()) == columns
+
+
+def test_a_handicap_in_go_has_its_stones_and_komi(play):
+    play("go --size 9 --handicap 2", "save game.sgf")
+    (record,) = read_records("game.sgf")
+    assert {vertex for _, vertex in record.setup} == {"C3", "G7"}
+    assert (record.options["komi"], record.sides) == (0.5, (1,))
+
+
+def test_go_is_counted_without_the_dead_stones(play):
+    rows = "/".join([".x.xo.o", "xxxxooo", "o.xxo..", "xxxxooo", ".x.xo.o", "xxxxooo", "..xxo.."])
+    said = play(f"go --size 7 --game-option komi=0.5 --start '{rows} b'", "pass", "quit")
+    assert "You win by 6.5 points." in said
+
+
+def test_mistakes_in_commands_lose_nothing(play, tmp_path):
+    (tmp_path / "kept").write_text("precious")
+    typed = "udno", "level 11", "level 2", "save kept", "save no/such", "save a\0b", "\x1b[2J[/]"
+    said = play("chess", *typed)
+    for words in ("mean undo", "from 1 to 10", "level 2.", "exists already", "cannot write no"):
+        assert words in said
+    assert "\x1b" not in said and (tmp_path / "kept").read_text() == "precious"
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("chees", "did you mean chess"),
+        ("chess --side red", "white, black"),
+        ("chess --handicap king", "pawn, knight"),
+        ("go --size 9 --handicap 80", "2 to 20"),
+        ("gomoku --handicap 2", "no handicaps"),
+        ("chess --resume absent.pgn", "absent.pgn"),
+        ("tictactoe --resume absent.jsonl", "absent.jsonl"),
+        ("gym:CartPole-v1", "one player"),
+        ("chess --level 0", "from 1 to 10"),
+    ],
+)
+def test_bad_flags_name_their_cause(play, words, cause):
+    assert cause in play(words, code=2)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs a pseudo-terminal")
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGHUP"])
+def test_in_a_terminal_the_board_is_coloured_and_an_interrupted_search_is_saved(tmp_path, ending):
+    ours, theirs = os.openpty()
+    words = [sys.executable, "-m", "sanqi", "play", "chess", "--net=uniform", "--move-time=100"]
+    environment = os.environ | {"TERM": "xterm-256color", "PYTHONUTF8": "1", "NO_COLOR": ""}
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
+
+    def read_until(text):
+        seen = b""
+        while text.encode() not in seen:
+            assert select.select([ours], [], [], PATIENCE)[0], seen
+            seen += os.read(ours, 4096)
+        return seen.decode(errors="replace")
+
+    process = subprocess.Popen(words, cwd=tmp_path, env=environment, **streams)
+    try:
+        assert re.search("\x1b\\[[0-9;]*48;[0-9;]*m ♞", read_until("your move>"))
+        os.write(ours, b"e4\n")
+        read_until("thinking")
+        process.send_signal(getattr(signal, ending))
+        assert "Traceback" not in read_until("--resume")
+        assert process.wait(PATIENCE) == 130
+    finally:
+        process.kill()
+        os.close(ours)
+        os.close(theirs)
+    assert [record.moves for record in read_records(tmp_path)] == [("e2e4",)]

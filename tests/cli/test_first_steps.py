@@ -1,0 +1,42 @@
+import importlib.util
+import os
+import re
+
+import pytest
+
+from sanqi.cli.main import main
+from sanqi.storage import cache_folder
+
+
+def test_sanqi_alone_and_every_help_say_what_to_do_next(capsys):
+    assert main([]) == 0
+    overview = capsys.readouterr().out
+    assert "sanqi play chess" in overview
+    commands = re.findall(r"^    (\w+)  ", overview, re.MULTILINE)
+    assert len(commands) >= 12
+    for command in commands:
+        with pytest.raises(SystemExit):
+            main([command, "--help"])
+        advice = capsys.readouterr().out.split("\n\n")[-1]
+        assert re.match("Try|Give|To|Run|Paste", advice), command
+
+
+def test_info_gives_programs_that_exist_and_providers_that_work(capsys):
+    assert main(["info"]) == 0
+    said = capsys.readouterr().out
+    launchers = [line.split(maxsplit=1)[1] for line in said.split("\n\n")[1].splitlines()[1:]]
+    assert len(launchers) == 4 and all(os.access(path, os.X_OK) for path in launchers)
+    assert re.search("cpu +yes", said) and "shogi.onnx" in said and str(cache_folder()) in said
+
+
+@pytest.mark.parametrize("words", ["info", "train tictactoe --run run"])
+def test_a_missing_extra_names_the_command_that_installs_it(words, monkeypatch, capsys, tmp_path):
+    find = importlib.util.find_spec
+    monkeypatch.setattr(
+        importlib.util,
+        "find_spec",
+        lambda name, *rest: None if name == "torch" else find(name, *rest),
+    )
+    monkeypatch.chdir(tmp_path)
+    main(words.split())
+    assert 'pip install "sanqi[train]"' in "".join(capsys.readouterr())
