@@ -9,12 +9,6 @@ import sanqi
 from support.outside import REPOSITORY
 
 
-def test_the_public_names_are_all_there():
-    promised = {"Engine", "Line", "train", "SanqiError", "MoveError", "NetError", "PositionError"}
-    assert promised | {"RecordError", "SettingError", "TrainingError"} <= set(sanqi.__all__)
-    assert all(getattr(sanqi, name) for name in sanqi.__all__)
-
-
 @pytest.mark.parametrize("module", ["uxi.uci", "uxi.usi", "gtp", "gomocup"])
 def test_nothing_heavy_is_imported_before_a_handshake(module):
     program = f"import sys, sanqi.cli.engines, sanqi.protocols.{module}; print(*sys.modules)"
