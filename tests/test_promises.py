@@ -13,7 +13,7 @@ from sanqi.protocols.uxi.uci import Uci, UciSettings
 from sanqi.protocols.uxi.usi import Usi, UsiSettings
 
 NAMES = """Engine Line train SanqiError MoveError NetError PositionError RecordError SettingError
-    TrainingError"""
+    TrainingError Game GameError"""
 PARAMETERS = {
     sanqi.Engine: "game options settings",
     sanqi.Engine.search: "moves start visits seconds lines",
@@ -21,7 +21,8 @@ PARAMETERS = {
     sanqi.train: "game run quiet settings",
 }
 ENGINE_FLAGS = """net level variety threads hash visits move-time move-overhead provider devices
-    precision batch-size seed log cpuct cpuct-factor cpuct-base fpu root-fpu policy-temperature"""
+    precision batch-size seed log cpuct cpuct-factor cpuct-base fpu root-fpu policy-temperature
+    rollout-share"""
 FLAGS = {
     "play": """side size game-option handicap start resume plain net level variety threads visits
         move-time provider seed""",
@@ -40,10 +41,11 @@ FLAGS = {
     "records": "",
     "warmup": "size net provider devices precision",
     "info": "",
+    "check": "size game-option seed",
 }
 COMMON_OPTIONS = """WeightsFile Level Variety Threads Visits MoveTime Provider Devices Precision
     BatchSize Seed LogFile CPuct CPuctFactor CPuctBase FpuReduction RootFpuReduction
-    PolicyTemperature MultiPV"""
+    PolicyTemperature RolloutShare MultiPV"""
 UCI_OPTIONS = """Hash Ponder UCI_LimitStrength UCI_Elo UCI_Chess960 UCI_ShowWDL SyzygyPath OwnBook
     BookFile"""
 USI_OPTIONS = """USI_Hash USI_Ponder MoveOverhead ResignValue EnteringKingRule CreditHandicap

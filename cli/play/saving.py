@@ -55,7 +55,7 @@ def load_game(path: Path, game: Game) -> tuple[Position, int]:
 
 def _read_json(path: Path) -> Record:
     try:
-        fields = json.loads(read_whole(path, MOST_CHARACTERS).splitlines()[0])
+        fields = json.loads(read_whole(path, MOST_CHARACTERS))
         moves = tuple(map(str, fields["moves"]))
         return Record(
             str(fields["game"]), start=fields["start"] and str(fields["start"]), moves=moves

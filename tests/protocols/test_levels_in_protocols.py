@@ -84,6 +84,16 @@ def test_the_weakest_level_ends_a_game_of_go_by_passing():
     assert 10 < len(moves) < 150
 
 
+def test_gtp_varies_its_opening_except_for_regression_tests():
+    with Gtp.sanqi("--visits", "300") as gtp:
+        gtp.ask("boardsize 7")
+        moves = {"reg_genmove": set(), "genmove": set()}
+        for word in [*moves] * 8:
+            gtp.ask("clear_board")
+            moves[word].add(gtp.ask(f"{word} b"))
+    assert len(moves["reg_genmove"]) == 1 < len(moves["genmove"])
+
+
 def test_a_gomocup_brain_at_a_low_level_varies_its_moves():
     with Process(command("gomocup", "--level", "1", "--variety", "false")) as brain:
         moves = set()

@@ -29,7 +29,13 @@ def _genmove(session: Session, arguments: str, cleanup: bool = False) -> str:
 
 
 def _reg_genmove(session: Session, arguments: str) -> str:
-    best = _think(session, Request(parse_colour(*expect(arguments, "COLOUR"))))
+    """It serves regression tests, so it does not vary the opening."""
+    request, settings = Request(parse_colour(*expect(arguments, "COLOUR"))), session.settings
+    session.settings = session.host.settings = replace(settings, variety=False)
+    try:
+        best = _think(session, request)
+    finally:
+        session.settings = session.host.settings = settings
     return session.record.position.move_name(best.action)
 
 
