@@ -58,10 +58,14 @@ def scratch(typing: Any, length: Any, scalar: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         element = context.get_data_type(array_type.dtype)
         item_size = context.get_constant(types.intp, context.get_abi_sizeof(element))
+        # numba clears a first element byte by byte, which for a large record takes LLVM a second.
+        with builder.goto_entry_block():
+            data = builder.alloca(element, length.literal_value)
+            cgutils.memset(builder, data, item_size, 0)
         array = context.make_array(array_type)(context, builder)
         context.populate_array(
             array,
-            data=cgutils.alloca_once(builder, element, size=length.literal_value),
+            data=data,
             shape=[context.get_constant(types.intp, length.literal_value)],
             strides=[item_size],
             itemsize=item_size,
