@@ -78,11 +78,11 @@ class Forest:
         store.plant(len(positions), game.board_shape)
         self._expand_roots(stepper, generator, exploration)
         store.roots["budget"] += visits
-        while (store.nodes["visits"][store.roots["node"]] < store.roots["budget"]).any():
-            before = store.nodes["visits"][store.roots["node"]].sum()
+        visits_of, roots = store.nodes["visits"], store.roots["node"].astype(np.intp)
+        before, spent, wanted = 0, visits_of[roots].sum(), store.roots["budget"].sum()
+        while before < spent < wanted:  # a step that adds none finds no unsettled move
             store.step(self._batch, 1, stepper, self.evaluator)
-            if store.nodes["visits"][store.roots["node"]].sum() == before:
-                break  # the unfinished roots have no unsettled move
+            before, spent = spent, visits_of[roots].sum()
         return self._results()
 
     def _expand_roots(
