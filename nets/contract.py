@@ -89,7 +89,7 @@ class NetInfo:
                     " upgrade sanqi"
                 )
             info = cls(**description)
-        except (KeyError, ValueError, TypeError, AttributeError) as error:
+        except (KeyError, ValueError, TypeError, AttributeError, RecursionError) as error:
             raise NetError(f"its sanqi metadata is missing or damaged ({error})") from error
         names, tables = (info.game, info.encoding), (info.architecture, info.search)
         if not all(isinstance(name, str) for name in names) or not all(

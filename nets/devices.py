@@ -72,8 +72,11 @@ def _padded(rows: Array, size: int) -> Array:
     if len(rows) == size:
         return rows
     buffer = rows.base
-    has_room = isinstance(buffer, np.ndarray) and len(buffer) >= size
-    if has_room and buffer[: len(rows)].__array_interface__ == rows.__array_interface__:
+    if (
+        isinstance(buffer, np.ndarray)
+        and len(buffer) >= size
+        and buffer[: len(rows)].__array_interface__ == rows.__array_interface__
+    ):
         return buffer[:size]
     padded = np.empty((size, *rows.shape[1:]), rows.dtype)
     padded[: len(rows)], padded[len(rows) :] = rows, 0

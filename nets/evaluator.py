@@ -10,6 +10,7 @@ from ..engine.games.game import Game
 from ..engine.leaves import LeafBatch
 from ..errors import NetError
 from . import contract
+from .answers import NOT_FINITE, AnswerShapes
 from .encodings.encoding import Inputs
 from .runner import Net, require_fit
 
@@ -32,7 +33,7 @@ class NetEvaluator:
         self.evaluations = 0
         self._game, self._sharpness = game, 1 / policy_temperature
         self._symmetries = symmetries
-        self._policy_size = net.encoding.policy_size(game)
+        self._shapes = AnswerShapes(net, game)
         value = contract.WDL if contract.WDL in net.outputs else contract.VALUE
         self._heads = (contract.POLICY, value, contract.MOVES_LEFT, contract.SCORE)
         self._own = threading.local()
@@ -51,10 +52,10 @@ class NetEvaluator:
                 planes, indices = self.net.encoding.turn(planes, indices, symmetry)
         asked = self.net.search_heads
         answers = dict(zip(asked, self.net.run(planes, features, asked), strict=True))
-        self._check_shapes(answers, count)
+        self._shapes.require(answers, count)
         heads = [answers.get(head, _ABSENT) for head in self._heads]
         if not _decode(batch.leaves, batch.priors, rows, indices, self._sharpness, *heads):
-            raise NetError("the net returned NaN or infinity")
+            raise NetError(NOT_FINITE)
         self.evaluations += count
 
     def _inputs(self, capacity: int) -> Inputs:
@@ -62,16 +63,6 @@ class NetEvaluator:
         if inputs is None or len(inputs.planes) < capacity:
             inputs = self._own.inputs = self.net.encoding.allocate(self._game, capacity)
         return inputs
-
-    def _check_shapes(self, answers: dict[str, Array], count: int) -> None:
-        """Kernels check no bounds, so a net's word is not taken for them."""
-        for head, answer in answers.items():
-            width = self._policy_size if head == contract.POLICY else 1
-            shape = (count, _LOSS + 1 if head == contract.WDL else width)
-            if answer.shape != shape or answer.dtype != np.float32:
-                raise NetError(
-                    f"the net's {head} is {answer.dtype} {answer.shape}, not float32 {shape}"
-                )
 
 
 @kernel

@@ -10,8 +10,8 @@ from ..engine.evaluators.learned import LearnedModel
 from ..engine.games.game import Game, Position
 from ..engine.games.paths import PathMemory
 from ..engine.leaves import ONGOING, LeafBatch, Stepper
-from ..errors import NetError
 from . import contract
+from .answers import AnswerShapes, require_finite
 from .positions import encode
 from .runner import Net, require_fit
 
@@ -37,7 +37,7 @@ class MuZeroModel(LearnedModel):
         self.net = net
         self.evaluations = 0
         self._game, self._sharpness = game, 1 / policy_temperature
-        self._policy_size = net.encoding.policy_size(game)
+        self._policy_size, self._shapes = net.encoding.policy_size(game), AnswerShapes(net, game)
 
     def stepper(self, roots: Sequence[Position]) -> Stepper:
         thoughts = self._represent(list(roots))
@@ -89,13 +89,8 @@ class MuZeroModel(LearnedModel):
         self, answers: Mapping[str, Array], count: int
     ) -> tuple[list[float], list[float]]:
         """Values and chances of a draw, once the answers are known to be sound."""
-        widths = {contract.POLICY: (self._policy_size,), contract.WDL: (3,)}
-        shapes = {**widths, contract.STATE: self.net.info.dynamics.state}
-        for head, answer in answers.items():
-            if answer.shape != (shape := (count, *shapes.get(head, (1,)))):
-                raise NetError(f"the net's {head} has the shape {answer.shape}, not {shape}")
-            if head != contract.STATE and not np.isfinite(answer).all():
-                raise NetError("the net returned NaN or infinity")
+        self._shapes.require(answers, count)
+        require_finite(answer for head, answer in answers.items() if head != contract.STATE)
         self.evaluations += count
         if contract.WDL not in answers:
             return answers[contract.VALUE][:, 0].tolist(), [0.0] * count

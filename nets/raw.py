@@ -6,8 +6,8 @@ import numpy as np
 
 from ..engine.compiled import Array
 from ..engine.games.game import Position
-from ..errors import NetError
 from . import contract
+from .answers import AnswerShapes, require_finite
 from .positions import encode
 from .runner import Net, require_fit
 
@@ -28,12 +28,12 @@ def evaluate_raw(net: Net, position: Position) -> RawOutput:
     game = position.game
     require_fit(net.info, game)
     inputs = encode(net.encoding, [position])
-    answers = net.run(inputs.planes, inputs.features, net.outputs)
-    heads = {name: answer[0] for name, answer in zip(net.outputs, answers, strict=True)}
-    if not all(np.isfinite(answer).all() for answer in answers):
-        raise NetError("the net returned NaN or infinity")
-    if heads[contract.POLICY].shape != (net.encoding.policy_size(game),):
-        raise NetError(f"the net's policy does not fit the encoding {net.encoding.name}")
+    answers = dict(
+        zip(net.outputs, net.run(inputs.planes, inputs.features, net.outputs), strict=True)
+    )
+    AnswerShapes(net, game).require(answers, 1)
+    require_finite(answers.values())
+    heads = {name: answer[0] for name, answer in answers.items()}
     actions = position.legal_actions
     logits = heads[contract.POLICY][inputs.indices[0, : len(actions)]].astype(np.float64)
     weights = np.exp(logits - logits.max(initial=-np.inf))

@@ -4,11 +4,14 @@ Native libraries print to descriptors 1 and 2, and clients choke on either. So t
 moved to a private descriptor, and both are pointed at the log, or at nothing.
 """
 
+import codecs
+import collections
 import contextlib
 import locale
 import os
 import queue
 import re
+import select
 import sys
 import threading
 import time
@@ -17,6 +20,7 @@ from typing import NamedTuple, NoReturn
 from ..errors import SettingError
 
 MAX_LINE_BYTES = 1 << 20
+MOST_PLIES = 20_000  # in a game that a client describes; the longest legal chess game has fewer
 _STDIN, _STDOUT, _STDERR = 0, 1, 2
 _POLL_SECONDS = 0.002
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f]")
@@ -36,23 +40,27 @@ class Console:
         self._logging = False
         self._point_at(log_descriptor, bool(log))
         self._lines: queue.SimpleQueue[Received | None] = queue.SimpleQueue()
-        self._latest, self._ended = "", False
-        threading.Thread(target=self._read, daemon=True).start()
+        self._waiting: collections.deque[str] = collections.deque()  # the texts of those lines
+        self._ended = False
+        for watch in (self._read, self._end_with_the_client):
+            threading.Thread(target=watch, daemon=True).start()
 
     def receive(self, timeout: float | None = None) -> Received | None:
         """The next line; None at the end of input. Raises `queue.Empty` after the timeout."""
         line = self._lines.get(timeout=timeout)
         if line is None:
             self._lines.put(None)
+        else:
+            self._waiting.popleft()
         return line
 
     def is_ending(self, last_word: str) -> bool:
         """Whether the client has already sent its last word, or gone: no time for long waits."""
-        return self._ended or self.last_line_is(last_word)
+        return self._ended or self.has_waiting(last_word)
 
-    def last_line_is(self, word: str) -> bool:
-        """Whether that is the newest line to have arrived, read by the protocol yet or not."""
-        return self._latest.strip() == word
+    def has_waiting(self, line: str) -> bool:
+        """Whether that line has arrived, and the protocol has yet to receive it."""
+        return line in self._waiting
 
     def send(self, text: str) -> None:
         """Write one or more lines at once, in ASCII. Any thread may call it."""
@@ -84,6 +92,14 @@ class Console:
         os.close(descriptor)
         self._logging = logging
 
+    def _end_with_the_client(self) -> None:
+        """The end of input may be a script's, whose work goes on. With no reader it cannot."""
+        if sys.platform != "win32":
+            poll, gone = select.poll(), select.POLLERR | select.POLLHUP
+            poll.register(self._output, gone)
+            if any(events & gone for _, events in poll.poll()):
+                self.exit()
+
     def _read(self) -> None:
         partial = b""
         while chunk := _read_some():
@@ -99,7 +115,7 @@ class Console:
     def _deliver(self, line: bytes) -> None:
         too_long = len(line) > MAX_LINE_BYTES
         text = _decode(line[:80] if too_long else line).rstrip("\r")
-        self._latest = text
+        self._waiting.append(text.strip())
         self._lines.put(Received(text, time.monotonic(), too_long))
         self.log(f"< {text}")
 
@@ -127,6 +143,8 @@ def _read_some() -> bytes:
 
 
 def _decode(line: bytes) -> str:
+    if sys.platform != "win32":  # a path is bytes there, and must stay the same in any locale
+        return os.fsdecode(line.removeprefix(codecs.BOM_UTF8))
     for encoding in ("utf-8-sig", locale.getencoding()):
         with contextlib.suppress(UnicodeError, LookupError):
             return line.decode(encoding)

@@ -16,7 +16,7 @@ GAME_HELP = f"{', '.join(GAME_NAMES)}, or the path of a Python file"
 _MOST_BYTES = 1 << 20
 
 
-def open_game(text: str | os.PathLike[str], **options: Any) -> "Game":
+def open_game(text: str | os.PathLike[str], /, **options: Any) -> "Game":
     return create_game(name_of_game(text), **options)
 
 

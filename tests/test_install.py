@@ -11,7 +11,7 @@ import chess.engine
 import pytest
 
 from support.outside import REPOSITORY, program
-from support.uci import PATIENCE
+from support.process import PATIENCE
 
 SOURCE_FOLDERS = ("cli", "engine", "nets", "protocols", "training")
 

@@ -1,12 +1,10 @@
 import os
-import re
 import subprocess
 import sys
 
 import pytest
 
 import sanqi
-from support.outside import REPOSITORY
 
 
 @pytest.mark.parametrize("module", ["uxi.uci", "uxi.usi", "gtp", "gomocup"])
@@ -34,13 +32,6 @@ def test_mistakes_raise_the_public_errors():
         sanqi.Engine("chess", thraeds=2)
     with pytest.raises(sanqi.NetError, match=r"missing\.onnx"):
         sanqi.Engine("chess", net="missing.onnx")
-
-
-def test_the_manuals_engine_example_runs():
-    page = (REPOSITORY / "docs/python.md").read_text()
-    example = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
-    printed = subprocess.check_output([sys.executable, "-c", example], text=True)
-    assert len(printed.splitlines()) == 4
 
 
 def test_onnx_runtimes_telemetry_is_off_before_it_is_imported():

@@ -51,7 +51,10 @@ def _first_model(plan: Plan, recipe: Recipe, starts: Starts) -> tuple[Model, Run
     else:
         model, info = import_model(net_path(str(plan.from_net), plan.game))
         state.inherited = info.provenance
-    made = provenance(state, recipe.name, games=0, positions=0, steps=0)
+    try:
+        made = provenance(state, recipe.name, games=0, positions=0, steps=0)
+    except (KeyError, TypeError) as error:
+        raise TrainingError(f"the provenance in {plan.from_net} is damaged") from error
     state.anchor_net = state.playing_net = export(model, recipe.play, made)
     return model, state
 

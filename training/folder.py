@@ -13,6 +13,7 @@ from ..errors import TrainingError
 from ..storage import write_whole
 
 FORMAT_VERSION = 1
+_DAMAGE = (ValueError, KeyError, TypeError, RecursionError)
 
 
 class RunFolder:
@@ -48,7 +49,7 @@ class RunFolder:
         try:
             identity = json.loads(self.identity.read_bytes())
             newer, game = identity["format"] > FORMAT_VERSION, identity["game"]
-        except (ValueError, KeyError, TypeError) as error:
+        except _DAMAGE as error:
             raise TrainingError(f"{self.identity} is damaged ({error})") from error
         if newer:
             raise TrainingError(f"a newer sanqi wrote {self.path}: upgrade sanqi")
@@ -83,4 +84,10 @@ class RunFolder:
 
     def read_metrics(self, kind: str) -> list[dict[str, Any]]:
         lines = self.metrics.read_bytes().splitlines() if self.metrics.exists() else []
-        return [row for row in map(json.loads, lines) if row["kind"] == kind]
+        try:
+            rows = [json.loads(line) for line in lines]
+            if any(row["format"] > FORMAT_VERSION for row in rows):
+                raise TrainingError(f"a newer sanqi wrote {self.metrics}: upgrade sanqi")
+            return [row for row in rows if row["kind"] == kind]
+        except _DAMAGE as error:
+            raise TrainingError(f"{self.metrics} is damaged ({error}): delete it") from error

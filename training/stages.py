@@ -56,8 +56,9 @@ def _stage_plan(plan: Plan, recipe: Recipe, name: str, minutes: float) -> Plan:
         REINFORCED: {**nothing, "from_net": RunFolder(path / CLONED).latest},
         VALUE: {**nothing, "teacher": str(RunFolder(path / REINFORCED).latest)},
     }
-    own = {"run": path / name, "recipe": stage_recipe(recipe, name), "minutes": minutes}
-    return dataclasses.replace(plan, **own, **sources[name])
+    return dataclasses.replace(
+        plan, run=path / name, recipe=stage_recipe(recipe, name), minutes=minutes, **sources[name]
+    )
 
 
 def _joined_net(path: Path, recipe: Recipe) -> bytes:

@@ -60,7 +60,7 @@ def family_of(name: str) -> str:
     return name.partition(":")[0]
 
 
-def create_game(name: str, **options: Any) -> "Game":
+def create_game(name: str, /, **options: Any) -> "Game":
     """A game with options such as `size=9`. Options that are None keep their default."""
     game_class = _class_of(name)
     given = {key: value for key, value in options.items() if value is not None}

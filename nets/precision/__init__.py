@@ -8,6 +8,7 @@ import onnxruntime
 from ...engine.games.game import Game
 from ...errors import NetError
 from ..derived import derive
+from ..metadata import require_self_contained
 
 # Raise it when a change here should make users' cached choices again.
 _VERSION = 2
@@ -28,6 +29,7 @@ def prepare(
     def decide() -> tuple[bytes, str]:
         from .trial import Trial
 
+        require_self_contained(content)
         report(f"trying the net in {wanted}, once for this processor")
         verdict = Trial(content, game).judge(wanted, insist)
         return verdict.content or b"", verdict.reason

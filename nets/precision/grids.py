@@ -36,7 +36,8 @@ class Grid(NamedTuple):
 def choose_grids(
     graph: Editor, layers: list[Layer], measured: dict[str, Statistics]
 ) -> dict[str, Grid]:
-    measured, grids = _without_what_relus_hide(graph, layers, measured), {}
+    measured = _without_what_relus_hide(graph, layers, measured)
+    grids: dict[str, Grid] = {}
     # A rare move's logit is as wide as any other on the day that it is played.
     logits = {layer.result for layer in layers if layer.is_head and not layer.is_rectified}
     for group in _summed_together(layers):

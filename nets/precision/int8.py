@@ -59,8 +59,8 @@ class _Rewriter:
                 self._write_pool(node)
             elif is_plain_convolution(graph, node) and node.input[0] in self._evened:
                 source, _, *bias = node.input
-                inputs = [self._evened[source], self._filters(node), *bias]
-                graph.write("Conv", inputs, node.output[0], like=node)
+                evened, filters = self._evened[source], self._filters(node)
+                graph.write("Conv", [evened, filters, *bias], node.output[0], like=node)
             elif node.op_type == "MatMul" and self._is_large_matrix(node.input[1]):
                 self._write_matrix_product(node)
             else:
@@ -75,7 +75,7 @@ class _Rewriter:
             graph.write("QLinearAdd", [*inputs, *target[1:]], target.values, domain=MICROSOFT)
         else:
             *weights, bias = self._integer_weights(layer)
-            operands = [*inputs, *weights, *target[1:], bias]
+            operands: list[str | Array] = [*inputs, *weights, *target[1:], bias]
             graph.write("QLinearConv", operands, target.values, like=layer.node)
         self._evened[result] = graph.write("DequantizeLinear", target)
         graph.write("Mul", [self._evened[result], self._spreads(result)], result)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from ... import __version__
 from ...engine.games.gomoku.notation import LEAST_SIZE, MOST_SIZE
 from ...errors import PositionError, SanqiError, SettingError
-from ..console import Console
+from ..console import MAX_LINE_BYTES, Console
 from ..host import Host
 from ..inbox import Inbox
 from ..settings import Settings
@@ -65,7 +65,9 @@ class Brain:
             line = self._inbox.take()
             if line is None or _is_end(line.text):
                 self._console.exit()
-            if line.text.strip():
+            if line.too_long:
+                self._console.send(f"ERROR the line is longer than {MAX_LINE_BYTES} bytes")
+            elif line.text.strip():
                 self._arrival = max(self._arrival, line.time)
                 return line.text.strip()
 

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, cast
 from ...engine.games import create_game
 from ...engine.games.go.ruleset import AREA, POSITIONAL, SIMPLE, Ruleset
 from ...engine.games.vertices import PASS
+from ...errors import PositionError
+from ..console import MOST_PLIES
 from .syntax import BLACK, WHITE
 
 if TYPE_CHECKING:
@@ -77,7 +79,9 @@ class GameRecord:
         return 1 - self.moves[-1][0] if self.moves else self.first
 
     def after(self, side: int, vertex: str) -> "GameRecord":
-        """Raises MoveError."""
+        """Raises MoveError, or PositionError if the game is too long."""
+        if len(self.moves) >= MOST_PLIES:
+            raise PositionError(f"the game is longer than {MOST_PLIES:,} moves")
         position = self.game.play_leniently(self.position, side, vertex)
         record = replace(self, moves=(*self.moves, (side, vertex)))
         # What is cached is carried forward, which spares a replay for every move.

@@ -1,12 +1,15 @@
-"""The files in a folder, an archive or a compressed file, as streams: nothing is unpacked."""
+"""The files in a folder, an archive or a compressed file, as streams."""
 
 import bz2
+import contextlib
 import functools
 import gzip
 import io
 import lzma
 import re
+import shutil
 import tarfile
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -17,10 +20,13 @@ from ...errors import RecordError
 
 MOST_WRAPPINGS = 4
 HEAD_BYTES = 1 << 16
+# Well above what real records reach.
+MOST_INFLATION, ALWAYS_ALLOWED = 100, 32 << 20
 # What reading a damaged, encrypted or missing file raises.
 DAMAGE = (
     OSError,
     EOFError,
+    UnicodeError,
     RuntimeError,
     zlib.error,
     lzma.LZMAError,
@@ -38,18 +44,46 @@ _UNREAD = {b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z", b"Rar!": "rar"}
 _TAR_MARK, _TAR_MARK_OFFSET = b"ustar", 257
 
 
+class InflationError(RecordError):
+    """It ends the reading of a whole file, not only of a member."""
+
+
+class Allowance:
+    """The bytes that may come out of a file, summed over all its wrappings."""
+
+    def __init__(self, file_size: int) -> None:
+        self._file_size = file_size
+        self._taken = self._inflated = 0
+
+    def charge(self, count: int, is_inflated: bool) -> None:
+        if not is_inflated:
+            self._taken += count  # a pipe has no size
+            return
+        self._inflated += count
+        if self._inflated > ALWAYS_ALLOWED + MOST_INFLATION * max(self._file_size, self._taken):
+            raise InflationError(f"it inflates to over {MOST_INFLATION} times its size")
+
+
 class Source(io.RawIOBase):
     """A binary stream whose `head` can be looked at before it is read, even in a pipe."""
 
-    def __init__(self, stream: IO[bytes]) -> None:
-        self.stream = stream
-        self.head = self._unread = stream.read(HEAD_BYTES)
+    def __init__(
+        self, stream: IO[bytes], allowance: Allowance | None = None, is_inflated: bool = False
+    ) -> None:
+        self.stream, self.is_inflated = stream, is_inflated
+        self._allowance = allowance or Allowance(0)
+        self.head = self._unread = self._take(HEAD_BYTES)
+
+    def _take(self, count: int) -> bytes:
+        piece = self.stream.read(count)
+        self._allowance.charge(len(piece), self.is_inflated)
+        return piece
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        piece = self._unread[: len(buffer)] or self.stream.read(len(buffer))
+        piece = self._unread[: len(buffer)] or self._take(len(buffer))
         self._unread = self._unread[len(piece) :]
         buffer[: len(piece)] = piece
         return len(piece)
@@ -84,10 +118,28 @@ def folder_members(folder: Path) -> Iterator[tuple[str, Opener]]:
 
 
 def _zip_members(source: Source) -> Iterator[tuple[str, Opener]]:
-    with zipfile.ZipFile(source.stream) as archive:
+    with _seekable(source) as stream, zipfile.ZipFile(stream) as archive:
         for member in archive.infolist():
-            if not member.is_dir() and not _is_hidden(member.filename):
-                yield member.filename, functools.partial(archive.open, member)
+            if not member.filename.endswith("/") and not _is_hidden(member.filename):
+                yield member.filename, functools.partial(_open_member, archive, member)
+
+
+@contextlib.contextmanager
+def _seekable(source: Source) -> Iterator[IO[bytes]]:
+    """A zip archive is read from its end, so one in a pipe or a wrapping is copied first."""
+    if not source.is_inflated and source.stream.seekable():
+        yield source.stream
+        return
+    with tempfile.TemporaryFile() as copy:
+        shutil.copyfileobj(source, copy)
+        yield copy
+
+
+def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
+    # Python inflates the other methods in pieces of any size, which could fill the memory.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise RecordError("it is zipped by another method than deflate: unpack it")
+    return archive.open(member)
 
 
 def _tar_members(source: Source) -> Iterator[tuple[str, Opener]]:

@@ -12,6 +12,7 @@ from .record import (
     RESIGNATION,
     TIME_FORFEIT,
     Record,
+    require_few_enough,
     win_for,
 )
 from .shogi_board import FILES, HAND_KINDS, Board, Layout, Move
@@ -57,6 +58,7 @@ def parse(parts: list[str]) -> Record:
     board = Board(_layout(parts))
     last_word = next((part for part in parts if part.startswith("%")), "")
     moves = [part for part in parts if part[0] in _SIGNS and len(part) > 1]
+    require_few_enough(len(moves))
     for number, text in enumerate(moves, 1):
         try:
             board.play(_move(board, text))

@@ -16,6 +16,7 @@ from .record import (
     TIME_FORFEIT,
     Record,
     one_line,
+    require_few_enough,
     win_for,
 )
 from .shogi_board import Board, Layout
@@ -100,6 +101,7 @@ def parse(parts: list[str]) -> Record:
     words = [word for line in lines for word in _moves_in(line)]
     if not words and not any(line.startswith(("|", "手合割", "手数-")) for line in lines):
         raise RecordError("it has neither moves nor a position")
+    require_few_enough(len(words))
     _require_unbroken_numbering(lines)
     board = Board(_layout(headers, lines))
     summary = next(filter(None, map(_SUMMARY.match, lines)), None)

@@ -21,6 +21,7 @@ from .record import (
     TIME_FORFEIT,
     Record,
     one_line,
+    require_few_enough,
 )
 
 _TAG = re.compile(r'\[\s*(\w{1,64})\s*"(.{0,1000}?)(?<!(?<!\\)\\)"\s*\]')
@@ -110,6 +111,7 @@ def parse(parts: list[str]) -> Record:
     start = board.fen()
     results = [tags.get("result", "").translate(_LOOK_ALIKES), parts[-1]]
     result = next((_RESULTS[text] for text in results if _RESULTS.get(text) is not None), None)
+    require_few_enough(sum(map(_is_move, parts)))
     moves, notes = [], []
     for word in parts:
         if word in _NULL_MOVES:

@@ -15,7 +15,6 @@ from .decoding import text_lines
 from .record import Record, Skip
 
 MOST_CHARACTERS = 4_000_000  # in one game
-MOST_MOVES = 5_000
 
 _Found: TypeAlias = Iterator[Record | Skip]
 # Each format's module, a line that only it has, and its file endings.
@@ -42,11 +41,11 @@ def read_records(
     SanqiError to have a game treated as bad.
     """
     path = Path(path)
-    reader = _Reader(check)
     if os.path.isdir(path):  # noqa: PTH112 (pathlib raises on a name that is too long)
-        found = reader.members(str(path), containers.folder_members(path), 0)
+        files = [(f"{path}/{name}", opener) for name, opener in containers.folder_members(path)]
     else:
-        found = reader.file(str(path), functools.partial(path.open, "rb"), 0)
+        files = [(str(path), functools.partial(path.open, "rb"))]
+    found = itertools.chain.from_iterable(_read_file(*file, check) for file in files)
     is_empty = True
     for each in found:
         is_empty = False
@@ -60,31 +59,41 @@ def read_records(
         raise RecordError(f"{path}: it holds no game")
 
 
+def _read_file(name: str, opener: containers.Opener, check: Callable[[Record], object]) -> _Found:
+    try:
+        with opener() as stream:
+            allowance = containers.Allowance(os.fstat(stream.fileno()).st_size)
+            yield from _Reader(check, allowance).unwrap(name, name, stream, 0)
+    except (RecordError, *containers.DAMAGE) as error:
+        yield _skipped(name, error)
+
+
+def _skipped(name: str, error: BaseException) -> Skip:
+    return Skip(name, None, getattr(error, "strerror", None) or str(error))
+
+
 class _Reader:
-    def __init__(self, check: Callable[[Record], object]) -> None:
-        self._check = check
+    def __init__(self, check: Callable[[Record], object], allowance: containers.Allowance) -> None:
+        self._check, self._allowance = check, allowance
 
-    def members(
-        self, name: str, members: Iterator[tuple[str, containers.Opener]], depth: int
-    ) -> _Found:
-        for member, opener in members:
-            yield from self.file(f"{name}/{member}", opener, depth)
-
-    def file(self, name: str, opener: containers.Opener, depth: int) -> _Found:
+    def _member(self, name: str, opener: containers.Opener, depth: int) -> _Found:
         try:
             with opener() as stream:
-                yield from self._unwrap(name, name, stream, depth)
+                yield from self.unwrap(name, name, stream, depth)
+        except containers.InflationError:
+            raise
         except (RecordError, *containers.DAMAGE) as error:
-            yield Skip(name, None, getattr(error, "strerror", None) or str(error))
+            yield _skipped(name, error)
 
-    def _unwrap(self, name: str, inner_name: str, stream: IO[bytes], depth: int) -> _Found:
+    def unwrap(self, name: str, inner_name: str, stream: IO[bytes], depth: int) -> _Found:
         if depth > containers.MOST_WRAPPINGS:
             raise RecordError(f"it is packed more than {containers.MOST_WRAPPINGS} times over")
-        source = containers.Source(stream)
+        source = containers.Source(stream, self._allowance, is_inflated=depth > 0)
         if inner := containers.decompressed(inner_name, source):
-            yield from self._unwrap(name, *inner, depth + 1)
+            yield from self.unwrap(name, *inner, depth + 1)
         elif members := containers.archive_members(source):
-            yield from self.members(name, members, depth + 1)
+            for member, opener in members:
+                yield from self._member(f"{name}/{member}", opener, depth + 1)
         else:
             yield from self._games(name, PurePath(inner_name).suffix.lower(), text_lines(source))
 
@@ -98,8 +107,6 @@ class _Reader:
                 if parts is None:
                     raise RecordError(f"it is longer than {MOST_CHARACTERS:,} characters")
                 record = module.parse(parts)
-                if len(record.moves) > MOST_MOVES:
-                    raise RecordError(f"it has more than {MOST_MOVES:,} moves")
                 self._check(record)
             except SanqiError as error:
                 yield Skip(name, number, str(error))
@@ -112,8 +119,8 @@ class _Reader:
 def _head(lines: Iterator[str]) -> list[str]:
     head, size = [], 0
     while size < _CHARACTERS_TO_RECOGNISE and (line := next(lines, None)) is not None:
-        head.append(line)
-        size += len(line.strip()) + 1
+        head.append(line if line.strip() else "\n")
+        size += len(head[-1])
     return head
 
 
@@ -121,6 +128,8 @@ def _recognise(head: str, suffix: str) -> str:
     """The content decides, since a name may lie."""
     if not head.strip():
         raise RecordError("it is empty")
+    # Long runs of blanks would cost the patterns the square of their length.
+    head = re.sub(r"\s{2,}", lambda run: "\n" if "\n" in run[0] else " ", head)
     signs = {name: re.search(sign, head, re.MULTILINE) for name, (sign, _) in _FORMATS.items()}
     starts = {name: sign.start() for name, sign in signs.items() if sign}
     named = [name for name, (_, suffixes) in _FORMATS.items() if suffix in suffixes]

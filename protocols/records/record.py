@@ -4,6 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ...errors import RecordError
+
+MOST_MOVES = 5_000
+
 # How a game ended.
 BY_THE_RULES = "by the rules"
 RESIGNATION = "resignation"
@@ -58,7 +62,14 @@ class Skip(NamedTuple):
     cause: str
 
     def __str__(self) -> str:
-        return f"{self.file}{f', game {self.number}' if self.number else ''}: {self.cause}"
+        game = f", game {self.number}" if self.number else ""
+        return one_line(f"{self.file}{game}: {self.cause}")
+
+
+def require_few_enough(moves: int) -> None:
+    """Asked before the moves are read, which is the slow part."""
+    if moves > MOST_MOVES:
+        raise RecordError(f"it has more than {MOST_MOVES:,} moves")
 
 
 def side_names(game: str) -> tuple[str, str]:
@@ -70,5 +81,5 @@ def win_for(side: int) -> int:
 
 
 def one_line(text: str) -> str:
-    """Text that cannot end the line that it is written on."""
+    """Text that can neither end the line that it is written on nor steer a terminal."""
     return "".join(each if each.isprintable() or each == "\u3000" else " " for each in text).strip()

@@ -22,6 +22,7 @@ from .record import (
     TIME_FORFEIT,
     Record,
     one_line,
+    require_few_enough,
     win_for,
 )
 from .sgf_syntax import Node, escape, main_line, split
@@ -47,6 +48,7 @@ def parse(parts: list[str]) -> Record:
     size = _size(facts.get("SZ") or str(_DEFAULT_SIZES[game]))
     options, notes = _options(game, size, facts)
     stones, first, played = _follow(nodes, size)
+    require_few_enough(len(played))
     _require_free_points(game, size, stones, played)
     result, margin, ending = _result(facts.get("RE", ""))
     handicap = int(facts["HA"]) if re.fullmatch("[0-9]{1,3}", facts.get("HA", "")) else 0

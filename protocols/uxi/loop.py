@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Generic
 from ... import __version__
 from ...engine.limits import Limits
 from ...errors import MoveError, PositionError, SanqiError
-from ..console import MAX_LINE_BYTES, Console
+from ..console import MAX_LINE_BYTES, MOST_PLIES, Console
 from ..host import Host
 from .dialect import Dialect, SettingsT, Task
 from .go import Go, parse_go
@@ -133,6 +133,8 @@ class _Loop(Generic[SettingsT]):
         words, dialect = self._position_words, self._dialect
         split = words.index("moves") if "moves" in words else len(words)
         game, moves = dialect.game(), words[split + 1 :]
+        if len(moves) > MOST_PLIES:
+            raise PositionError(f"the game is longer than {MOST_PLIES:,} moves")
         grown = "moves" in known_words and words[: len(known_words)] == known_words
         if known is not None and known.game == game and grown:
             position, moves = known, words[len(known_words) :]
@@ -183,7 +185,7 @@ class _Loop(Generic[SettingsT]):
         from .perft import divide
 
         console = self._console
-        console.send(divide(position, depth, lambda: console.last_line_is("stop"), console.send))
+        console.send(divide(position, depth, lambda: console.has_waiting("stop"), console.send))
 
     def _search(self, go: Go, position: "Position") -> None:
         from ...engine.listener import Listener

@@ -8,7 +8,8 @@ from ..settings import AUTO, Declaration, suggestion
 from .dialect import Dialect, SettingsT
 
 _EMPTY = "<empty>"
-_SETOPTION = re.compile(r"name\s+(?P<name>.*?)(?:\s+value(?:\s+(?P<value>.*))?)?\s*", re.IGNORECASE)
+_NAME = re.compile(r"name\s", re.IGNORECASE)
+_VALUE = re.compile(r"\svalue(?:\s|$)", re.IGNORECASE)
 
 
 def option_lines(dialect: Dialect[SettingsT]) -> Iterator[str]:
@@ -31,17 +32,16 @@ def _describe(declaration: Declaration, value: object, path_type: str) -> str:
 
 def parse_setoption(dialect: Dialect[SettingsT], arguments: str) -> tuple[str, str]:
     """The setting's name and the text of its value."""
-    match = _SETOPTION.fullmatch(" ".join(arguments.split("\t")))
-    if match is None:
+    if not (keyword := _NAME.match(arguments)):
         raise SettingError(f"expected `setoption name NAME value VALUE`, not {arguments!r}")
+    parts = _VALUE.split(arguments[keyword.end() :].replace("\t", " "), maxsplit=1)
+    given, value = parts[0].strip(), "".join(parts[1:]).strip()
     declarations = dialect.settings.declarations()
     for name, declaration in declarations.items():
-        if _plain(match["name"]) in map(
-            _plain, (declaration.label, dialect.option_name(declaration))
-        ):
-            return name, "" if match["value"] in (None, _EMPTY) else match["value"].strip()
+        if _plain(given) in map(_plain, (declaration.label, dialect.option_name(declaration))):
+            return name, "" if value == _EMPTY else value
     known = [dialect.option_name(declaration) for declaration in declarations.values()]
-    raise SettingError(f"unknown option {match['name']!r}{suggestion(match['name'], known)}")
+    raise SettingError(f"unknown option {given!r}{suggestion(given, known)}")
 
 
 def _plain(name: str) -> str:

@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 from sanqi.training.folder import RunFolder
+from sanqi.training.recipes.recipe import STAGES
 
 SANQI = [sys.executable, "-m", "sanqi"]
 
@@ -42,12 +43,13 @@ def trained(game_words, path, arguments, *words):
 
 
 def describe(folder):
-    row = folder.read_metrics("training")[-1]
-    print(
-        f"{folder.path}: {row['games']:,} games and {row['steps']:,} steps"
-        f" in {row['seconds']:.0f} s ({row['cpu_seconds']:.0f} s of CPU)",
-        flush=True,
-    )
+    for run in [folder, *(RunFolder(folder.path / stage) for stage in STAGES)]:
+        for row in run.read_metrics("training")[-1:]:
+            print(
+                f"{run.path}: {row['games']:,} games and {row['steps']:,} steps"
+                f" in {row['seconds']:.0f} s ({row['cpu_seconds']:.0f} s of CPU)",
+                flush=True,
+            )
 
 
 def both_nets(folder):

@@ -68,10 +68,12 @@ def main():
     parser.add_argument("--seconds", type=float, default=8, help="of self-play in each game")
     parser.add_argument("--run", type=Path, help="use this run's recipe and net, for one game")
     parser.add_argument("--precision", choices=["int8", "fp32"], default="int8")
+    parser.add_argument("--batch", type=int, help="games in play at once; default: the recipe's")
     arguments = parser.parse_args()
     folder = arguments.run and RunFolder(arguments.run)
     for name in arguments.games:
         changes = {"selfplay.precision": arguments.precision}
+        changes |= {"selfplay.games": arguments.batch} if arguments.batch else {}
         recipe = load_recipe(folder.recipe if folder else "fast", name, changes)
         measure(name, recipe, folder and folder.latest.read_bytes(), arguments.seconds)
 

@@ -5,12 +5,15 @@ import pytest
 from sanqi.engine.games import create_game
 from sanqi.errors import NetError
 from sanqi.nets import derived
+from sanqi.nets.graph import Graph
 from sanqi.nets.loading import describe_net
 from sanqi.nets.positions import encode
 from sanqi.nets.precision import prepare, trial
 from sanqi.nets.precision.int8 import quantise
 from sanqi.nets.precision.layers import Spared
-from sanqi.nets.precision.samples import answer, play_games
+from sanqi.nets.precision.samples import Answers, answer, play_games
+from sanqi.nets.precision.weights import round_filters
+from sanqi.nets.providers import create_session
 from sanqi.nets.runner import Net
 from support.nets import constant_net
 from support.outside import shared
@@ -69,6 +72,78 @@ def test_fp16_stays_close_to_fp32(name):
     kinds = {each.data_type for each in onnx.load_from_string(half).graph.initializer}
     assert (precision, onnx.TensorProto.FLOAT16 in kinds) == ("fp16", True)
     assert_faithful(half, net, unseen, agreement=0.95, value_error=0.005)
+
+
+def uneven_tower(groups, pre_activation):
+    """One residual block, whose channels differ thirtyfold in size and count alike."""
+    chance, graph = np.random.default_rng(0), Graph()
+    sizes = np.geomspace(1, 30, 8)[:, None, None]
+
+    def conv(source, inputs, groups=1):
+        weights = chance.normal(size=(8, 8, 3, 3)) / 8 / inputs * sizes[:, None]
+        parts = [np.split(each, groups, 1)[n] for n, each in enumerate(np.split(weights, groups))]
+        return graph.node("Conv", source, np.concatenate(parts), pads=[1] * 4, group=groups)
+
+    def activated(source):
+        if pre_activation:
+            source = graph.node("Add", graph.node("Mul", source, -np.ones_like(sizes)), sizes / 4)
+        return graph.node("Relu", source)
+
+    trunk = activated(conv(graph.input("planes", 8, 5, 5), 1))
+    inner = conv(activated(conv(trunk, sizes, groups)), sizes)
+    trunk = activated(graph.node("Add", inner, trunk))
+    head = graph.node("Conv", trunk, np.eye(8)[:, :, None, None] / sizes)
+    pooled = graph.node("Div", graph.node("GlobalMaxPool", trunk), sizes)
+    graph.output("out", graph.node("Flatten", graph.node("Add", head, pooled)), 200)
+    return graph.model.SerializeToString()
+
+
+@pytest.mark.parametrize(("groups", "pre_activation"), [(1, False), (2, False), (1, True)])
+def test_quiet_channels_keep_their_precision(groups, pre_activation):
+    content = uneven_tower(groups, pre_activation)
+    seen, unseen = (np.random.default_rng(1).random((2, 200, 8, 5, 5)) < 0.3).astype(np.float32)
+    quantised = quantise(content, seen, np.zeros((200, 0), np.float32))
+    assert operators(quantised).count("QLinearConv") == 3
+    ours, truth = (
+        create_session(each, "cpu").run(None, {"planes": unseen})[0]
+        for each in (quantised, content)
+    )
+    print(np.abs(ours - truth).mean() / truth.std())
+    assert np.abs(ours - truth).mean() < 0.04 * truth.std()
+
+
+def test_rounding_keeps_each_filters_sum():
+    weights = np.random.default_rng(0).normal(size=(16, 16, 3, 3))
+    integers, scales = round_filters(weights)
+    errors = integers - weights / scales[:, None, None, None]
+    assert np.abs(errors).max() < 1
+    assert np.abs(errors.sum(axis=(2, 3))).max() <= 0.5
+
+
+@pytest.mark.parametrize(
+    ("agreements", "positions", "faithful"),
+    [
+        ([0.99], 384, True),
+        ([0.8], 384, False),
+        ([0.89, 0.97], 768, True),
+        ([0.89] * 4, 1536, False),
+    ],
+)
+def test_a_net_near_the_limit_is_tried_on_more_positions(
+    monkeypatch, agreements, positions, faithful
+):
+    shares = iter(agreements)
+
+    def answer_in_part(net, positions, batch_size):
+        wrong = 0 if net is judge._net else round((1 - next(shares)) * 384)
+        return Answers(np.arange(384) < wrong, np.zeros(384))
+
+    monkeypatch.setattr(trial, "answer", answer_in_part)
+    monkeypatch.setattr(trial, "_to_fp16", lambda content: content)
+    judge = trial.Trial(constant_net(TICTACTOE), TICTACTOE)
+    verdict = judge.judge("fp16", insist=False)
+    assert f"of {positions} positions" in verdict.reason
+    assert (verdict.content is not None) == faithful
 
 
 def decide(monkeypatch, precision, speeds, quantised):

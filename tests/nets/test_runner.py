@@ -5,7 +5,6 @@ import onnx
 import pytest
 
 from sanqi.engine.games import create_game
-from sanqi.engine.leaves import LeafBatch
 from sanqi.errors import NetError
 from sanqi.nets.evaluator import NetEvaluator
 from sanqi.nets.loading import open_net
@@ -13,6 +12,7 @@ from sanqi.nets.providers import candidates
 from sanqi.nets.raw import evaluate_raw
 from sanqi.nets.runner import Net
 from sanqi.nets.symmetry import SYMMETRIES, turn_inputs
+from support.leaves import stepped_once
 from support.nets import constant_net
 
 GAME = create_game("tictactoe")
@@ -20,9 +20,7 @@ POSITION = GAME.position(moves=["a3"])
 
 
 def evaluated(model, **options):
-    batch = LeafBatch(1, GAME.max_actions)
-    batch.size = 1
-    GAME.stepper([POSITION.state], True).step(batch)
+    batch = stepped_once(POSITION, shortcuts=True)
     NetEvaluator(Net(model), GAME, **options).evaluate(batch)
     return batch.leaves[0], batch.priors[0, :8]
 

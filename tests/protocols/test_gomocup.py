@@ -10,7 +10,8 @@ from sanqi.protocols.gomocup.conditions import Conditions
 from sanqi.protocols.gomocup.reflex import reflex_move
 from sanqi.protocols.settings import Settings
 from support.gomoku import Referee, random_game
-from support.stone_clients import PATIENCE, Brain, command
+from support.process import PATIENCE, command
+from support.stone_clients import Brain
 
 POINT = "[0-9]+,[0-9]+"
 # Own stones that make six at 3,0, and the opponent's four that must be blocked at 4,5.

@@ -9,25 +9,11 @@ import pytest
 from sanqi.engine.games import create_game
 from support.chess_games import CHESS, random_game
 from support.nets import constant_net
-from support.uci import PATIENCE, Client, board_after, check_answer, position_line
+from support.process import PATIENCE
+from support.uci import Client, board_after, check_answer, position_line
 
 ONLY_MOVE = "7k/8/8/8/8/8/6q1/7K w - - 0 1"
 CASTLING = "r3k2r/pppppppp/8/8/8/8/PPPPPPPP/R3K2R w KQkq - 0 1"
-
-
-@pytest.fixture(scope="module")
-def running():
-    with Client() as client:
-        yield client
-
-
-@pytest.fixture
-def uci(running):
-    """One process serves all tests, as it would serve a GUI for a whole day."""
-    running.sync("ucinewgame", "position startpos")
-    yield running
-    resets = ["MultiPV value 1", "UCI_Chess960 value false", "UCI_ShowWDL value false"]
-    assert running.sync("stop", *(f"setoption name {reset}" for reset in resets)) == []
 
 
 def declared(client):

@@ -7,7 +7,7 @@ import chess.engine
 import pytest
 
 from support.chess_games import chess960_fen
-from support.uci import PATIENCE, command
+from support.process import PATIENCE, command
 
 
 @pytest.fixture

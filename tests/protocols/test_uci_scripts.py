@@ -2,7 +2,7 @@
 
 import subprocess
 
-from support.uci import PATIENCE, command
+from support.process import PATIENCE, command
 
 
 def piped(*lines):

@@ -16,18 +16,6 @@ MATE_IN_TWO = "r2qkb1r/pp2nppp/3p4/2pNN1B1/2BnP3/3P4/PPP2PPP/R2bK2R w KQkq - 1 1
 SHUFFLE = "g1f3 g8f6 f3g1 f6g8 "
 
 
-@pytest.fixture(scope="module")
-def running():
-    with Client() as client:
-        yield client
-
-
-@pytest.fixture
-def uci(running):
-    running.sync("ucinewgame", "setoption name MultiPV value 1")
-    return running
-
-
 @pytest.mark.parametrize(
     ("fen", "limits", "move", "mate"),
     [

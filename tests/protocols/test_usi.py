@@ -7,9 +7,9 @@ import cshogi.cli
 import pytest
 from cshogi.usi import Engine
 
-from support import uci
 from support.outside import program, shared
 from support.shogi import is_mating_line
+from support.uci import UsiClient
 
 DECLARING = "K+R+B6/GGSS+P+P+P+P1/9/9/9/9/9/9/8k b {} 1"
 CAN_DECLARE = DECLARING.format("10Prb2g2s4n4l4p")
@@ -19,13 +19,9 @@ MATE_IN_THREE = "9/4k4/9/4P4/9/9/9/9/9 b 3G 1"
 ENDLESS = "9/9/9/9/4k4/9/9/9/9 b RB2G2S2N2L9Prb2g2s2n2l9p 1"
 
 
-class Client(uci.Client):
-    protocol = "usi"
-
-
 @pytest.fixture(scope="module")
 def process():
-    with Client() as client:
+    with UsiClient() as client:
         client.sync()
         yield client
 
@@ -54,7 +50,7 @@ def solve(usi, sfen, limit=20000):
 
 
 def test_options_are_single_words_and_may_all_be_sent_back():
-    with Client() as client:
+    with UsiClient() as client:
         declared = [line.split() for line in client.handshake if line.startswith("option")]
         assert all(words[3] == "type" and words[5] == "default" for words in declared)
         kinds = {words[2]: words[4] for words in declared}

@@ -1,60 +1,8 @@
 """Real `sanqi gtp` and `sanqi gomocup` processes, and other programs that speak GTP."""
 
-import contextlib
-import queue
 import re
-import subprocess
-import sys
-import tempfile
-import threading
 
-PATIENCE = 120  # seconds: only against hangs, and enough to compile on a busy machine
-
-
-def command(protocol, *arguments):
-    return [sys.executable, "-m", "sanqi", protocol, "--net", "uniform", *arguments]
-
-
-class Process:
-    """On leaving, it must end by itself and must have kept stderr empty."""
-
-    def __init__(self, words, **options):
-        self.errors = tempfile.TemporaryFile()  # noqa: SIM115
-        self.process = subprocess.Popen(
-            words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self.errors, **options
-        )
-        self._lines = queue.Queue()
-        threading.Thread(target=self._read, daemon=True).start()
-
-    def _read(self):
-        with self.process.stdout as output:
-            for line in output:
-                self._lines.put(line)
-        self._lines.put(None)
-
-    def send(self, *lines, end="\n"):
-        """All in one write."""
-        self.process.stdin.write("".join(line + end for line in lines).encode("latin-1"))
-        self.process.stdin.flush()
-
-    def line(self):
-        line = self._lines.get(timeout=PATIENCE)
-        assert line is not None, "the engine has ended"
-        return line.decode("ascii").rstrip("\r\n")
-
-    def __enter__(self):
-        return self
-
-    def __exit__(self, *error):
-        with self.errors:
-            with contextlib.suppress(OSError):
-                self.process.stdin.close()
-            try:
-                assert self.process.wait(PATIENCE) == 0
-            finally:
-                self.process.kill()
-            self.errors.seek(0)
-            assert self.errors.read() == b""
+from support.process import Process, command
 
 
 class Gtp(Process):

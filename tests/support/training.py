@@ -6,17 +6,21 @@ import sys
 import time
 
 import numpy as np
+import pytest
+import torch
 
 from sanqi.engine.games import create_game
 from sanqi.engine.leaves import ONGOING
 from sanqi.nets.contract import NetInfo
 from sanqi.nets.metadata import read_metadata
+from sanqi.training import train
 from sanqi.training.data.batches import make_batch
 from sanqi.training.data.episode import GameInProgress, only
 from sanqi.training.data.targets import lesson_of
 from sanqi.training.folder import RunFolder
+from sanqi.training.models.files import create_model
 from sanqi.training.recipes.files import load_recipe
-from sanqi.training.recipes.recipe import LossRecipe
+from sanqi.training.recipes.recipe import Recipe
 
 TINY = {
     "net.blocks": 2,
@@ -59,7 +63,7 @@ def random_episode(game, seed=0, most_plies=60):
 
 
 def batch_of(episode, encoding, symmetries=False, rows=None):
-    lesson = lesson_of(episode, LossRecipe())
+    lesson = lesson_of(episode, Recipe())
     rows = range(len(lesson.targets)) if rows is None else rows
     return make_batch([(lesson, row) for row in rows], encoding, symmetries)
 
@@ -94,3 +98,26 @@ def wait_for(condition):
 
 def training_rows(run):
     return RunFolder(run).read_metrics("training")
+
+
+def scrambled(recipe, game):
+    """A new model has layers of zeros, which would hide a wrong graph."""
+    torch.manual_seed(0)
+    model = create_model(recipe.net, game).eval()
+    for name, tensor in model.state_dict().items():
+        if name.endswith("running_var"):
+            tensor.uniform_(0.5, 2)
+        elif tensor.is_floating_point():
+            tensor.normal_(std=0.15)
+    return model
+
+
+def train_briefly(run, game="tictactoe", minutes=0.01, changes=None, **settings):
+    """Until it has taken steps, however busy the machine is."""
+    steps = training_rows(run)[-1]["steps"] if training_rows(run) else 0
+    for _ in range(50):
+        tiny = TINY | (changes or {})
+        net = train(game, run, minutes=minutes, workers=0, quiet=True, changes=tiny, **settings)
+        if training_rows(run)[-1]["steps"] >= steps + TINY["learner.refresh_steps"]:
+            return net
+    pytest.fail("it takes no steps")

@@ -1,20 +1,10 @@
 """A real `sanqi uci` process, and the checks that tournament managers make of its output."""
 
-import contextlib
-import queue
-import subprocess
-import sys
-import tempfile
-import threading
 from typing import NamedTuple
 
 import chess
 
-PATIENCE = 90  # seconds: only against hangs, and enough to compile on a busy machine
-
-
-def command(protocol="uci"):
-    return [sys.executable, "-m", "sanqi", protocol, "--net", "uniform"]
+from support.process import Process, command
 
 
 class Answer(NamedTuple):
@@ -34,42 +24,16 @@ def parse_info(line):
     return info
 
 
-class Client:
+class Client(Process):
     protocol = "uci"
 
-    def __init__(self, *arguments, **options):
-        self.errors = tempfile.TemporaryFile()  # noqa: SIM115
-        self.process = subprocess.Popen(
-            [*command(self.protocol), *arguments],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self.errors,
-            **options,
-        )
-        self._lines = queue.Queue()
-        threading.Thread(target=self._read, daemon=True).start()
+    def __init__(self, *arguments, words=None, **options):
+        super().__init__(words or command(self.protocol, *arguments), **options)
         self.handshake = self.ask(self.protocol, until=f"{self.protocol}ok")
-
-    def _read(self):
-        with self.process.stdout as output:
-            for line in output:
-                self._lines.put(line)
-        self._lines.put(None)
-
-    def send(self, *lines):
-        """All in one write."""
-        encoded = [line if isinstance(line, bytes) else line.encode() for line in lines]
-        self.process.stdin.write(b"".join(line + b"\n" for line in encoded))
-        self.process.stdin.flush()
 
     def ask(self, *lines, until):
         self.send(*lines)
-        replies = []
-        while not replies or until not in replies[-1]:
-            line = self._lines.get(timeout=PATIENCE)
-            assert line is not None, f"the engine ended after {replies}"
-            replies.append(line.decode("ascii").rstrip("\r\n"))
-        return replies
+        return self.lines_until(until)
 
     def sync(self, *lines):
         """What the engine says to these lines, once it has loaded all that they need."""
@@ -91,19 +55,9 @@ class Client:
         check_answer(board, answer)
         return answer
 
-    def __enter__(self):
-        return self
 
-    def __exit__(self, *error):
-        with self.errors:
-            with contextlib.suppress(OSError):
-                self.process.stdin.close()
-            try:
-                assert self.process.wait(PATIENCE) == 0
-            finally:
-                self.process.kill()
-            self.errors.seek(0)
-            assert self.errors.read() == b""
+class UsiClient(Client):
+    protocol = "usi"
 
 
 def board_after(fen=chess.STARTING_FEN, moves=""):

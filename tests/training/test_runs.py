@@ -15,18 +15,7 @@ from sanqi.training.folder import RunFolder
 from sanqi.training.recipes.files import load_recipe
 from sanqi.training.state import load_checkpoint
 from support.stubs import minimax, unfinished_positions
-from support.training import TINY, provenance_of, training_rows, wait_for
-
-
-def train_briefly(run, game="tictactoe", minutes=0.01, changes=None, **settings):
-    """Until it has taken steps, however busy the machine is."""
-    steps = training_rows(run)[-1]["steps"] if training_rows(run) else 0
-    for _ in range(50):
-        tiny = TINY | (changes or {})
-        net = train(game, run, minutes=minutes, workers=0, quiet=True, changes=tiny, **settings)
-        if training_rows(run)[-1]["steps"] >= steps + TINY["learner.refresh_steps"]:
-            return net
-    pytest.fail("it takes no steps")
+from support.training import provenance_of, train_briefly, training_rows, wait_for
 
 
 def train_until_games_are_stored(run):
@@ -50,7 +39,7 @@ def test_each_recipe_fills_a_run_folder(tmp_path, preset):
     assert bool(folder.read_metrics("gate")) == (preset == "alphago-zero")
 
 
-@pytest.mark.parametrize("game", ["go", "gomoku", "chess", "shogi"])
+@pytest.mark.parametrize("game", ["go", "gomoku", "chess", "shogi", "connect4"])
 def test_every_game_trains(tmp_path, game):
     sizes = {"options.size": [5, 7]} if game in ("go", "gomoku") else {}
     net = train_briefly(tmp_path, game, changes={"selfplay.length_limit": 0.2, **sizes})

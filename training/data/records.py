@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from ...errors import RecordError
-from ...nets.contract import NetInfo
-from ...nets.metadata import read_metadata
+from ...nets.loading import describe_net
 from ...protocols.records.containers import folder_members
 from ...protocols.records.reading import read_records
 from ...protocols.records.record import Record, Skip
@@ -122,9 +121,9 @@ def describe_records(path: Path) -> list[str]:
     """For the provenance. Another run's games are whatever that run learnt from."""
     run = RunFolder(path)
     if run.exists() and run.latest.exists():
-        return list(
-            NetInfo.from_metadata(read_metadata(run.latest.read_bytes())).provenance["data"]
-        )
+        sources = describe_net(run.latest, lambda message: None)[1].provenance.get("data")
+        if isinstance(sources, list):
+            return list(map(str, sources))
     return [f"the records {path.name}"]
 
 

@@ -17,7 +17,8 @@ def write_report(run_folder: Path, stages: Sequence[str] = ()) -> Path:
     folder = RunFolder(run_folder)
     game = json.loads(folder.identity.read_bytes())["game"]
     title = f"{folder.path.resolve().name}: training for {game}"
-    figures, charts, games = {}, [], []
+    figures: dict[str, str] = {}
+    charts, games = [], []
     for stage in stages or [""]:
         run, label = RunFolder(run_folder / stage), stage and f"{stage.title()}: "
         figures |= {label + name: text for name, text in figures_of(run).items()}

@@ -3,9 +3,10 @@ import pytest
 
 from sanqi.engine.games.conformance import check_game
 from sanqi.engine.games.perft import perft
-from sanqi.engine.leaves import DRAW, LOSS, ONGOING, REPEATED, WIN, LeafBatch
+from sanqi.engine.leaves import DRAW, LOSS, ONGOING, REPEATED, WIN
 from sanqi.errors import MoveError, PositionError
 from support.chess_games import CHESS, CHESS960, chess960_fen, random_game
+from support.leaves import stepped_once
 from support.outside import shared
 
 PERFT_FILES = ["tricky", "random", "chess960"]
@@ -21,11 +22,7 @@ def leaf_after(root, moves, shortcuts=False):
     end = root
     for move in moves:
         end = end.after(end.parse_move(move))
-    batch = LeafBatch(1, root.game.max_actions)
-    batch.size, batch.leaves["depth"] = 1, len(moves)
-    batch.paths[0, : len(moves)] = end.actions_since(root)
-    root.game.stepper([root.state], shortcuts).step(batch)
-    return batch.leaves[0]
+    return stepped_once(root, end.actions_since(root), shortcuts).leaves[0]
 
 
 def check_perft_file(name, most_nodes):

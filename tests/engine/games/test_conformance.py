@@ -4,8 +4,8 @@ import pytest
 
 from sanqi.engine.games import GAME_NAMES, create_game
 from sanqi.engine.games.conformance import check_game
-from sanqi.errors import GameError
 from sanqi.engine.games.tictactoe.game import TicTacToe
+from sanqi.errors import GameError
 
 
 @pytest.mark.parametrize("name", GAME_NAMES)

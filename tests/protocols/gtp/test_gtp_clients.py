@@ -10,7 +10,8 @@ import time
 import pytest
 
 from support.outside import program
-from support.stone_clients import PATIENCE, Gtp, command, parse_analysis
+from support.process import PATIENCE, command
+from support.stone_clients import Gtp, parse_analysis
 
 VERTEX = "[A-HJ][1-9]"
 SABAKI = """

@@ -7,14 +7,15 @@ import pytest
 
 from sanqi.protocols.gtp.handicap import handicap_vertices
 from support.outside import program
-from support.stone_clients import PATIENCE, Gtp, command
+from support.process import PATIENCE, command
+from support.stone_clients import Gtp
 
 REQUIRED = "protocol_version name version known_command list_commands quit boardsize clear_board"
 
 
 def test_framing(gtp):
     gtp.send(
-        "", "   ", "# a comment", "7\tna\x01me # more", "8 nonsense", "9", "\xff\xfe", end="\r\n"
+        "", "   ", "# a comment", "7\tna\x01me # more", "8 nonsense", "9", b"\xff\xfe", end="\r\n"
     )
     replies = [gtp.reply() for _ in range(4)]
     assert replies == ["=7 sanqi", "?8 unknown command", "?9 unknown command", "? unknown command"]

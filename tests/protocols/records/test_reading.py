@@ -1,46 +1,17 @@
 import bz2
-import contextlib
 import gzip
-import io
 import json
 import lzma
-import tarfile
 import tracemalloc
-import zipfile
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from sanqi.cli.main import main
 from sanqi.errors import RecordError
 from sanqi.protocols.records.reading import read_records
-from support.records import read_all, read_one
+from support.records import read_all, read_one, tarred, zipped
 
 SGF = "(;PB[{}]C[{}];B[pd]\n;W[dd])\n"
-SAMPLES = {
-    "a.sgf": "(;GM[1]SZ[9]KM[6.5]RE[B+1]AB[aa:bb]PL[W];W[cc](;B[dd])(;B[ee]))",
-    "a.pgn": '[White "a"]\n[FEN "k7/8/8/8/8/8/P7/K7 w - - 0 1"]\n1. a4 {x} (1. a3) Kb7 1-0',
-    "a.kif": "手合割：香落ち\n1 ３四歩(33)\n2 ７六歩(77)\n▲８八角成 △同　銀\nまで2手で下手の勝ち",
-    "a.csa": "N+a\nPI82HI\nP+00HI\nP-00AL\n-\n-3334FU,T1\n+0055HI\n%TORYO",
-}
-
-
-def zipped(**members):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, member in members.items():
-            archive.writestr(name, member)
-    return content.getvalue()
-
-
-def tarred(content):
-    packed = io.BytesIO()
-    with tarfile.open(fileobj=packed, mode="w:gz") as archive:
-        member = tarfile.TarInfo("a.sgf")
-        member.size = len(content)
-        archive.addfile(member, io.BytesIO(content))
-    return packed.getvalue()
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
@@ -78,6 +49,8 @@ def test_a_collection_of_several_encodings(tmp_path):
         lzma.compress,
         tarred,
         lambda text: zipped(a=gzip.compress(text)),
+        lambda text: gzip.compress(zipped(a=text)),
+        lambda text: tarred(zipped(a=text)),
     ],
 )
 def test_containers_are_known_by_their_content(tmp_path, pack):
@@ -134,18 +107,6 @@ def test_a_large_file_on_one_line_is_streamed(tmp_path):
     tracemalloc.stop()
     assert names == ["李"] * 400
     assert peak < 5_000_000
-
-
-@settings(max_examples=200, deadline=None, derandomize=True, database=None)
-@given(name=st.sampled_from(sorted(SAMPLES)), data=st.data())
-def test_damage_gives_a_record_or_a_cause(tmp_path_factory, name, data):
-    text = SAMPLES[name]
-    begin = data.draw(st.integers(0, len(text)))
-    insert = data.draw(st.text(text + "０²\\", max_size=4))
-    text = text[:begin] + insert + text[begin + data.draw(st.integers(0, 6)) :]
-    with contextlib.suppress(RecordError):
-        records, skips = read_all(tmp_path_factory.getbasetemp(), text, name)
-        assert records or skips
 
 
 def test_the_command(tmp_path, capsys):

@@ -3,7 +3,7 @@ import pytest
 from sanqi.errors import RecordError
 from sanqi.training.data.records import RecordReader
 from sanqi.training.data.targets import lesson_of
-from sanqi.training.recipes.recipe import LossRecipe
+from sanqi.training.recipes.recipe import Recipe
 from support.outside import shared
 
 MATE, ILLEGAL = '[Result "0-1"]\n\n1. f3 e5 2. g4 Qh4# 0-1\n\n', '[Result "1-0"]\n\n1. e5 1-0\n\n'
@@ -41,7 +41,7 @@ def test_another_game_is_refused(tmp_path):
 def test_go_keeps_the_recorded_result_and_moves_out_of_turn(tmp_path):
     (tmp_path / "a.sgf").write_text("(;GM[1]SZ[9]KM[7.5]RE[W+R];B[ee];B[cc];W[gg];B[];W[])")
     (episode,), _ = read("go", tmp_path / "a.sgf")
-    assert lesson_of(episode, LossRecipe()).targets["value"].tolist() == [-1, -1, 1, -1, 1]
+    assert lesson_of(episode, Recipe()).targets["value"].tolist() == [-1, -1, 1, -1, 1]
     assert read("go", tmp_path / "a.sgf", shape=(19, 19))[0] == []
 
 

@@ -38,10 +38,10 @@ def weights(model):
 
 def assert_learns(recipe, device):
     learner, batch = learner_and_batch(recipe, small_game("go"), device=device)
-    before = learner.measure(batch)
+    before = learner.measure(batch._asdict())
     for _ in range(40):
-        learner.step(batch, 0)
-    after = learner.measure(batch)
+        learner.step(batch._asdict(), 0)
+    after = learner.measure(batch._asdict())
     assert set(after) == {"policy", "value", "score", "ownership"}
     assert all(after[name] < before[name] for name in after), (before, after)
 
@@ -63,7 +63,7 @@ def test_every_head_learns_on_a_gpu():
 
 def test_an_untrained_net_has_the_loss_of_guessing_among_legal_moves():
     learner, batch = learner_and_batch(tiny_recipe(), small_game("tictactoe"), plies=5)
-    losses = learner.measure(batch)
+    losses = learner.measure(batch._asdict())
     assert losses["policy"] == pytest.approx(np.log([9, 8, 7, 6, 5]).mean(), abs=0.02)
     assert losses["value"] == pytest.approx(math.log(3))
 
@@ -72,7 +72,7 @@ def test_unknown_targets_teach_nothing():
     learner, batch = learner_and_batch(tiny_recipe("fast", "go"), small_game("go"))
     for target in (batch.value, batch.draw, batch.score, batch.ownership):
         target[:] = np.nan
-    losses = learner.step(batch, 0)
+    losses = learner.step(batch._asdict(), 0)
     assert [losses[name] for name in ("value", "score", "ownership")] == [0, 0, 0]
     assert not learner.model.outcome.weight.grad.any()
 
@@ -81,7 +81,7 @@ def test_a_loss_that_is_not_finite_stops_before_the_weights_are_spoilt():
     learner, batch = learner_and_batch(tiny_recipe(), small_game("tictactoe"))
     batch.planes[0] = np.inf
     with pytest.raises(TrainingError, match=r"lower learner\.rate"):
-        learner.step(batch, 0)
+        learner.step(batch._asdict(), 0)
     assert weights(learner.model).isfinite().all()
 
 
@@ -105,13 +105,13 @@ def test_a_checkpoint_goes_on_exactly(tmp_path, preset):
     recipe, game = tiny_recipe(preset), small_game("tictactoe")
     (learner, batch), (resumed, _) = (learner_and_batch(recipe, game) for _ in range(2))
     for _ in range(15):
-        learner.step(batch, 0)
+        learner.step(batch._asdict(), 0)
     state = RunState(b"anchor", b"playing", samples=5, records_read={"a": 1})
     save_checkpoint(tmp_path / "state.pt", state, learner.state())
     loaded, stored = load_checkpoint(tmp_path / "state.pt")
     resumed.restore(stored)
     assert loaded == state
-    assert resumed.step(batch, 0) == learner.step(batch, 0)
+    assert resumed.step(batch._asdict(), 0) == learner.step(batch._asdict(), 0)
     assert torch.equal(weights(resumed.model), weights(learner.model))
     assert torch.equal(weights(resumed.averaged), weights(learner.averaged))
 
@@ -134,8 +134,8 @@ def test_two_gloo_processes_step_as_one_does_on_the_whole_batch():
     leader, first = copy.deepcopy(alone), weights(alone.model)
     with contextlib.closing(Team(leader, recipe, 2)) as team:
         for _ in range(4):
-            alone.step(batch, 0)
-            team.step(batch, 0)
+            alone.step(batch._asdict(), 0)
+            team.step(batch._asdict(), 0)
     assert not torch.allclose(weights(alone.model), first, atol=1e-3)
     assert torch.allclose(weights(leader.model), weights(alone.model), atol=1e-5)
     with pytest.raises(SettingError, match="shared by 3"):
@@ -154,6 +154,6 @@ def test_the_papers_nets_take_a_step(preset, name):
     recipe, game = load_recipe(preset, name), create_game(name)
     learner, batch = learner_and_batch(recipe, game, plies=2)
     first = learner.model.stem.conv.weight.clone()
-    assert all(map(math.isfinite, learner.step(batch, 0).values()))
+    assert all(map(math.isfinite, learner.step(batch._asdict(), 0).values()))
     assert len(weights(learner.model)) > 22_000_000
     assert not torch.equal(learner.model.stem.conv.weight, first)

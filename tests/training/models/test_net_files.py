@@ -6,22 +6,10 @@ import torch
 from sanqi.engine.games import GAME_NAMES, create_game
 from sanqi.errors import NetError
 from sanqi.nets.runner import Net
-from sanqi.training.models.files import create_model, export, import_model, model_of
+from sanqi.training.models.files import export, import_model, model_of
 from sanqi.training.models.model import PLIES_UNIT, POINTS_UNIT
 from support.nets import constant_net
-from support.training import batch_of, random_episode, small_game, tiny_recipe
-
-
-def scrambled(recipe, game):
-    """A new model has layers of zeros, which would hide a wrong graph."""
-    torch.manual_seed(0)
-    model = create_model(recipe.net, game).eval()
-    for name, tensor in model.state_dict().items():
-        if name.endswith("running_var"):
-            tensor.uniform_(0.5, 2)
-        elif tensor.is_floating_point():
-            tensor.normal_(std=0.15)
-    return model
+from support.training import batch_of, random_episode, scrambled, small_game, tiny_recipe
 
 
 @torch.no_grad()

@@ -6,14 +6,16 @@ import sys
 
 import pytest
 
-from sanqi.engine.games import create_game
+from sanqi.engine.games import create_game, definition_of
 from sanqi.training.data.episode import unpack
+from sanqi.training.models.files import create_model, export
 from sanqi.training.recipes.files import recipe_text
 from sanqi.training.workers.cluster import RayRemote, cluster_cpus, connected
 from sanqi.training.workers.crew import Crew
 from sanqi.training.workers.worker import Assignment
 from support.nets import constant_net
 from support.outside import REPOSITORY, program
+from support.own_games import own_game
 from support.training import PATIENCE, tiny_recipe, train_command, training_rows, wait_for
 
 pytestmark = pytest.mark.skipif(importlib.util.find_spec("ray") is None, reason="needs Ray")
@@ -44,6 +46,18 @@ def test_a_second_node_joins_late_dies_and_is_replaced():
             games()
             order("add")
             assert wait_for(games)
+
+
+def test_a_worker_on_a_cluster_plays_a_game_whose_file_it_lacks(tmp_path):
+    game = own_game(tmp_path)
+    (tmp_path / "game.py").unlink()
+    recipe = tiny_recipe("fast", game.name)
+    net = export(create_model(recipe.net, game), {}, {})
+    assignment = Assignment(game.name, recipe_text(recipe), None, [1], definition_of(game.name))
+    with connected("local", 1):
+        worker = RayRemote(assignment)
+        games = unpack(wait_for(lambda: worker.work(net).games))
+    assert all(each.game == game and each.complete for each in games)
 
 
 @pytest.mark.slow

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 
 from ....engine.games.game import Game
 from ....errors import SettingError
+from ....protocols.records.record import one_line
 from ....protocols.settings import UCT, UNIFORM, suggestion
 from ..budget import DEFAULT_BUDGET, Budget, split_budget
 from .baselines import Baseline, GreedyPlayer, MinimaxPlayer, RandomPlayer
@@ -50,5 +51,5 @@ def create_player(
             f"no player or net file is named {text!r}{suggestion(text, names)}: give a net file, "
             f"{', '.join(names)}, or uci:, usi: or gtp: and a command"
         )
-    player.name = name or player.name
+    player.name = one_line(name or player.name)
     return player

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import IO
 
 from ....errors import SettingError
-from ....protocols.records.record import CRASH, TIME_FORFEIT
+from ....protocols.records.record import CRASH, TIME_FORFEIT, one_line
 from .player import ForfeitError
 
 _LONGEST_LINE, _MOST_UNREAD_CHUNKS = 1 << 16, 100
@@ -127,10 +127,16 @@ def _listen(stream: IO[bytes] | None, keep: Callable[[list[str] | None], None]) 
                 *lines, begun = (begun + chunk).split(b"\n")
                 if len(begun) > _LONGEST_LINE:
                     lines, begun = [*lines, begun], b""
-                keep([line.decode(errors="replace").strip() for line in lines])
-        keep([begun.decode(errors="replace").strip()] if begun else [])
+                keep([*map(_as_text, lines)])
+        keep([_as_text(begun)] if begun else [])
         keep(None)
 
     thread = threading.Thread(target=read, daemon=True)
     thread.start()
     return thread
+
+
+def _as_text(line: bytes) -> str:
+    """An engine's words reach the terminal, in its name and in the cause of a forfeit."""
+    text = line.decode(errors="replace").strip()
+    return text if text.isprintable() else one_line(text)

@@ -12,6 +12,7 @@ from sanqi.engine.games.go.ruleset import PRESETS, Ruleset
 from sanqi.engine.leaves import DRAW, LOSS, ONGOING, WIN, LeafBatch
 from sanqi.errors import MoveError, PositionError, SettingError
 from support.go import diagram, names, played, random_game
+from support.leaves import stepped_once
 from support.outside import program
 
 TRIPLE_KO = """
@@ -33,11 +34,7 @@ def legal(position):
 
 
 def stepped(position, path, shortcuts=False):
-    batch = LeafBatch(1, position.game.max_actions)
-    batch.size, batch.leaves["depth"] = 1, len(path)
-    batch.paths[0, : len(path)] = [position.game.action_named(move) for move in path]
-    position.game.stepper([position.state], shortcuts).step(batch)
-    return batch
+    return stepped_once(position, list(map(position.game.action_named, path)), shortcuts)
 
 
 def colours_of(board):

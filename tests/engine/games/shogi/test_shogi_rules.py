@@ -4,8 +4,9 @@ import pytest
 from sanqi.engine.games import create_game
 from sanqi.engine.games.conformance import check_game
 from sanqi.engine.games.perft import perft
-from sanqi.engine.leaves import DRAW, LOSS, ONGOING, REPEATED, WIN, LeafBatch
+from sanqi.engine.leaves import DRAW, LOSS, ONGOING, REPEATED, WIN
 from sanqi.errors import MoveError, PositionError, SettingError
+from support.leaves import stepped_once
 from support.outside import shared
 from support.shogi import ENTERING, random_positions
 
@@ -22,10 +23,7 @@ def names(position):
 
 def leaf_after(root, moves, shortcuts=False):
     path = root.game.position(root.text, moves).actions
-    batch = LeafBatch(1, root.game.max_actions)
-    batch.size, batch.leaves["depth"], batch.paths[0, : len(path)] = 1, len(path), path
-    root.game.stepper([root.state], shortcuts).step(batch)
-    return batch.leaves[0]
+    return stepped_once(root, path, shortcuts).leaves[0]
 
 
 def test_perft():

@@ -1,0 +1,62 @@
+"""AlphaGo's four stages on 9x9, and what each adds. "Alone" is a net's top move, with no search."""
+
+import numpy as np
+from train_support import conclude, match, parse_arguments, trained
+
+from sanqi.nets.runner import Net
+from sanqi.training.data.batches import make_batch
+from sanqi.training.data.shards import Shards
+from sanqi.training.data.window import Replay
+from sanqi.training.folder import RunFolder
+from sanqi.training.recipes.files import load_recipe
+
+GAME = ["go", "--size", "9"]
+ACCURACY_SAMPLES = 4096
+
+
+def print_accuracy(run):
+    """Against the moves that were played, in games that the learner never saw."""
+    shards, replay = Shards(run.games), Replay(load_recipe(run.recipe, "go"))
+    for episodes in shards.latest(shards.positions):
+        replay.add(episodes, shards.positions)
+    samples = replay.held_out.sample(ACCURACY_SAMPLES, np.random.default_rng(0))
+    for name, path in (("untrained", run.snapshot(0)), ("cloned", run.latest)):
+        net = Net(path.read_bytes())
+        batch = make_batch(samples, net.encoding, symmetries=False)
+        (logits,) = net.run(batch.planes, batch.features, ["policy"])
+        of_legal = np.where(batch.legal, np.take_along_axis(logits, batch.indices, 1), -np.inf)
+        share = np.mean(of_legal.argmax(axis=1) == batch.played)
+        error = 1.96 * (share * (1 - share) / min(len(samples), replay.held_out.positions)) ** 0.5
+        print(f"  {name}: the move played is its first in {share:.1%} +/- {error:.1%}", flush=True)
+
+
+def main():
+    def add_choices(parser):
+        parser.add_argument("teacher", help="as for sanqi train")
+        parser.add_argument("--visits", type=int, default=100, help="of the full search")
+
+    arguments = parse_arguments(__doc__, 60, 100, add_choices)
+    words = ["--recipe=alphago", "--teacher", arguments.teacher]
+    whole = trained(GAME, arguments.run, arguments, *words).latest
+    cloned, reinforced = (RunFolder(arguments.run / name) for name in ("cloned", "reinforced"))
+    print_accuracy(cloned)
+
+    def against_alone(label, a, b, visits, *words):
+        return match(label, GAME, a, b, arguments, f"--a=visits={visits}", "--b=visits=1", *words)
+
+    against_alone("cloned against untrained, alone", cloned.latest, cloned.snapshot(0), 1)
+    gain = against_alone("reinforced against cloned, alone", reinforced.latest, cloned.latest, 1)
+    visits = arguments.visits
+    searches = [
+        against_alone(f"the search against {name} alone", whole, run.latest, visits)
+        for name, run in (("cloned", cloned), ("reinforced", reinforced))
+    ]
+    for share in (0, 1):
+        label, words = f"lambda {share} against 0.5", [f"--a=rollout_share={share}"]
+        match(label, GAME, whole, whole, arguments, f"--visits={visits}", *words)
+    met = gain["score"] >= 0.6 and all(each["elo"] > each["elo_error"] for each in searches)
+    conclude("reinforced scores 60% against cloned, and the search beats both", met)
+
+
+if __name__ == "__main__":
+    main()

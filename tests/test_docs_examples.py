@@ -1,0 +1,101 @@
+"""Runs the manual's commands in a shell, page by page, with their budgets cut short."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from sanqi.nets.loading import net_path
+from sanqi.training.recipes.files import load_recipe
+from support.outside import REPOSITORY, program, shared
+from support.process import PATIENCE
+
+PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
+OURS = re.compile(r"(echo .*\| )?(sanqi\S*|pbrain-sanqi)\b")
+# The last of a repeated flag counts.
+SHORTER = {
+    "sanqi train": "--minutes 0.02 --workers 0 --set rating.share=0 --set selfplay.games=4",
+    "sanqi match": "--games 2 --max-plies 8",
+    "sanqi bench": "--visits 200",
+}
+PUBLIC_FILES = {
+    "maia-1900.pb.gz": "nets/chess/maia-1900.pb.gz",
+    "g170-b6c96.bin.gz": "nets/go/rect15-b2c16-s13679744-d94886722.bin.gz",  # a quicker one
+    "8moves.pgn": "data/chess/openings/8moves.pgn",
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def commands(page):
+    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
+    return [line.partition("  #")[0] for line in lines if OURS.match(line)]
+
+
+def provide(words, folder):
+    """The files and programs that the reader is taken to have."""
+    for name in re.findall(r"\b(?:uci|usi|gtp):([\w-]+)", " ".join(words)):
+        program(name)
+    for name in words:
+        if name in PUBLIC_FILES:
+            shutil.copy(shared(PUBLIC_FILES[name]), folder / name)
+        elif name in ("new.onnx", "old.onnx"):
+            shutil.copy(net_path("", "shogi"), folder / name)
+        elif name == "othello.py":
+            shutil.copy(REPOSITORY / "docs/examples" / name, folder)
+        elif name == "games.zip":
+            with zipfile.ZipFile(folder / name, "w") as archive:
+                archive.write(shared("data/shogi/records/habu-fujii-2006.kif"), "game.kif")
+
+
+def run(command, folder):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"], "/usr/games"])
+    done = subprocess.run(
+        command,
+        shell=True,
+        cwd=folder,
+        env={**os.environ, "PATH": path},
+        input="quit\n",
+        capture_output=True,
+        text=True,
+        timeout=3 * PATIENCE,
+    )
+    assert done.returncode == 0, f"{command}\n{done.stderr}"
+    assert "Traceback" not in done.stderr and '"error"' not in done.stdout
+    return done.stdout
+
+
+@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.name)
+def test_the_commands_run(page, tmp_path):
+    for command in commands(page):
+        words = shlex.split(command)
+        provide(words, tmp_path)
+        run(f"{command} {SHORTER.get(' '.join(words[:2]), '')}", tmp_path)
+
+
+def test_the_engine_example_runs(tmp_path):
+    (tmp_path / "example.py").write_text(*blocks(REPOSITORY / "docs/python.md", "python"))
+    assert len(run("python example.py", tmp_path).splitlines()) == 4
+
+
+def test_the_example_of_a_game_is_one(tmp_path):
+    (tmp_path / "nim.py").write_text(*blocks(REPOSITORY / "docs/own-games.md", "python"))
+    run("sanqi check nim.py", tmp_path)
+    # Whoever leaves a multiple of four wins, so the first player does.
+    match = "sanqi match nim.py minimax minimax --a depth=10 --b depth=10 --opening-plies 0"
+    run(f"{match} --games 4 --out games.jsonl", tmp_path)
+    assert (tmp_path / "games.jsonl").read_text().count('"result": "1-0"') == 4
+
+
+def test_the_example_of_a_recipe_is_one(tmp_path):
+    (tmp_path / "own.toml").write_text(*blocks(REPOSITORY / "docs/recipes.md", "toml"))
+    recipe = load_recipe(tmp_path / "own.toml", "go")
+    assert (recipe.net.blocks, recipe.options["size"]) == (6, [9, 9, 13, 19])
