@@ -21,6 +21,7 @@ OURS = re.compile(r"(echo .*\| )?(sanqi\S*|pbrain-sanqi)\b")
 # The last of a repeated flag counts.
 SHORTER = {
     "sanqi train": "--minutes 0.02 --workers 0 --set rating.share=0 --set selfplay.games=4",
+    "--recipe alphago": "--size 5",
     "sanqi match": "--games 2 --max-plies 8",
     "sanqi bench": "--visits 200",
 }
@@ -73,12 +74,12 @@ def run(command, folder):
     return done.stdout
 
 
-@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(commands, PAGES)], ids=lambda page: page.name)
 def test_the_commands_run(page, tmp_path):
     for command in commands(page):
-        words = shlex.split(command)
-        provide(words, tmp_path)
-        run(f"{command} {SHORTER.get(' '.join(words[:2]), '')}", tmp_path)
+        provide(shlex.split(command), tmp_path)
+        flags = [flags for sign, flags in SHORTER.items() if sign in command]
+        run(" ".join([command, *flags]), tmp_path)
 
 
 def test_the_engine_example_runs(tmp_path):

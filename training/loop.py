@@ -63,19 +63,19 @@ class Loop:
             self._replay.add(episodes, self._shards.positions)
         self._credit_new_positions()
 
-    def run(self, seconds: float, stop: threading.Event) -> None:
-        """Train for so long, or until `stop` is set."""
+    def run(self, seconds: float, stop: threading.Event, least_steps: int = 0) -> None:
+        """Train for so long and until it has taken `least_steps`, unless `stop` is set."""
         state = self.state
         self.supply.play()  # compiles the kernels, which is not training time
         self._clocks, end = (time.monotonic(), time.process_time()), state.seconds + seconds
         row_interval = np.clip(end / _ROWS, *_ROW_SECONDS)
-        while state.seconds < end and not stop.is_set():
-            done = 1 - (end - state.seconds) / seconds
+        while (state.seconds < end or self.learner.steps < least_steps) and not stop.is_set():
+            done = min(1 - (end - state.seconds) / seconds, 1)
             self._work(done)
             self._take_in(self.supply.store())
             self._tick()
             self.progress.update(
-                {**self._counts(), "seconds_left": end - state.seconds, "done": done}
+                {**self._counts(), "seconds_left": max(end - state.seconds, 0), "done": done}
             )
             if self._row_at + row_interval <= state.seconds < end - row_interval / 2:
                 self._checkpoint()

@@ -40,7 +40,7 @@ from .workers.worker import Assignment
 _MOST_LADDER_SECONDS = 60.0
 
 
-def carry_out(plan: Plan, output: IO[str] | None) -> Path:
+def carry_out(plan: Plan, output: IO[str] | None, least_steps: int = 0) -> Path:
     """Returns the trained net's file. Raises KeyboardInterrupt once all is saved."""
     folder = plan.folder
     try:
@@ -49,7 +49,7 @@ def carry_out(plan: Plan, output: IO[str] | None) -> Path:
             with contextlib.ExitStack() as helpers:
                 loop = _set_up(plan, progress, stack, helpers)
                 with _stopping_at_signals() as stop:
-                    loop.run(plan.minutes * 60, stop)
+                    loop.run(plan.minutes * 60, stop, least_steps)
             if not stop.is_set():
                 _rate_budgets(loop, plan.minutes * 60)
             write_report(folder.path)
@@ -72,6 +72,7 @@ def _set_up(
     folder.require_game(plan.game)
     if resumed:
         whole_run.enter_context(folder.claimed(plan.game))
+        folder.read_metrics("training")  # refuses a damaged history before adding to it
     seed = np.random.SeedSequence(plan.seed).generate_state(1).tolist()
     torch.set_num_threads(plan.threads)
     torch.manual_seed(seed[0])

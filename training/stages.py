@@ -37,7 +37,8 @@ def carry_out_stages(plan: Plan, recipe: Recipe, output: IO[str] | None) -> Path
                 _write_waiting(folder, waiting[place:])
                 minutes = plan.minutes * recipe.stages[name].get("share", 1) / shares
                 _say(output, f"stage {STAGES.index(name) + 1} of {len(STAGES)}: {name}")
-                carry_out(_stage_plan(plan, recipe, name, minutes), output)
+                # The next stage builds on this one, so it may overrun until it has learnt.
+                carry_out(_stage_plan(plan, recipe, name, minutes), output, least_steps=1)
             write_whole(folder.latest, _joined_net(folder.path, recipe))
             _write_waiting(folder, [])
             write_report(folder.path, STAGES)

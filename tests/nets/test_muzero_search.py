@@ -120,7 +120,7 @@ def test_normalised_values_make_the_search_blind_to_the_unit_of_reward(rule):
         def run_dynamics(self, planes):
             answers = super().run_dynamics(planes)
             # A scrambled net rates all moves alike, so the last action gets a reward.
-            answers["reward"] = planes[:, -1:, 0, 0] / 10
+            answers["reward"] = planes[:, -1:, 0, 0] / 100
             return answers | {head: answers[head] * self.unit for head in ("value", "reward")}
 
     def visits(unit, least_spread):

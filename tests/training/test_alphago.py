@@ -96,7 +96,6 @@ def test_patterns_ignore_turns_mirrors_and_colours():
 
 
 def test_rollouts_follow_their_weights_and_are_mixed_in():
-    # Black captures at D1 and wins, or plays elsewhere and is captured.
     position = diagram("ooxoo\n.oxoo\n.oxoo\nooxoo\nxxx.o", komi=7.5)
 
     def mean_outcome(odds_of_capture):
@@ -172,16 +171,15 @@ def test_games_without_search_keep_the_right_positions(name):
 def test_one_command_runs_the_stages_resumes_and_makes_a_net_for_gtp(tmp_path, monkeypatch):
     run, teacher = tmp_path / "run", tmp_path / "teacher.onnx"
     teacher.write_bytes(export(create_model(stage("cloned").net, GAME), {}, {}))
-    settings = {"minutes": 0.05, "workers": 0, "quiet": True, "changes": SMALL}
+    settings = {"minutes": 0.001, "workers": 0, "quiet": True, "changes": SMALL}
     carried_out, carry_out = [], stages.carry_out
 
-    def interrupted_once(plan, output):
+    def interrupted_once(plan, output, least_steps):
         carried_out.append(plan.run.name)
         if carried_out == list(STAGES[:3]):
             raise KeyboardInterrupt
-        carry_out(plan, output)
-        while not training_rows(plan.run)[-1]["games"]:  # on a busy machine
-            carry_out(plan, output)
+        carry_out(plan, output, least_steps)
+        assert training_rows(plan.run)[-1]["steps"] > 0  # however short its time
 
     monkeypatch.setattr(stages, "carry_out", interrupted_once)
     with pytest.raises(KeyboardInterrupt):

@@ -5,10 +5,11 @@ import pytest
 
 from sanqi.errors import GameError
 from sanqi.training import train
+from sanqi.training.data.episode import pack, unpack
 from sanqi.training.data.shards import Shards
 from sanqi.training.folder import RunFolder
-from support.own_games import OTHELLO, TAKE_AGAIN, written
-from support.training import train_briefly, train_command
+from support.own_games import OTHELLO, TAKE_AGAIN, own_game, written
+from support.training import random_episode, train_briefly, train_command
 
 
 def test_the_example_trains_and_its_net_plays(tmp_path):
@@ -44,3 +45,10 @@ def test_training_checks_the_game_first(tmp_path):
     with pytest.raises(GameError, match=r"observation: .* after the moves"):
         train(game, tmp_path / "run")
     assert not (tmp_path / "run").exists()
+
+
+def test_stored_games_follow_a_game_that_was_mended(tmp_path):
+    for stones in (9, 5):
+        game = own_game(tmp_path, TAKE_AGAIN.replace("[9, 0, None]", f"[{stones}, 0, None]"))
+        (episode,) = unpack(pack([random_episode(game)]))
+        assert episode.game == game

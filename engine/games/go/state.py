@@ -7,7 +7,6 @@ from .board import BOARD, CELLS
 from .ruleset import POSITIONAL, SIMPLE, TERRITORY
 
 RECENT_MOVES = 5
-PAST_BOARDS = 8
 # Superko looks back this far. Up to 8×8 that is more than a game can last.
 _SITUATIONS = 512
 _FILTER_BYTES = 512
