@@ -62,14 +62,14 @@ def family_of(name: str) -> str:
 
 def create_game(name: str, /, **options: Any) -> "Game":
     """A game with options such as `size=9`. Options that are None keep their default."""
-    game_class = _class_of(name)
+    game_class = class_of(name)
     given = {key: value for key, value in options.items() if value is not None}
     for key in given.keys() - {field.name for field in dataclasses.fields(game_class)}:
         raise SettingError(f"{name} has no option {key!r}")
     return game_class(**given)
 
 
-def _class_of(name: str) -> type["Game"]:
+def class_of(name: str) -> type["Game"]:
     if name in _CLASSES:
         module = importlib.import_module(f".{name}.game", __name__)
         built_in: type[Game] = getattr(module, _CLASSES[name])

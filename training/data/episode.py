@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...engine.compiled import Array
-from ...engine.games import Definition, create_game, definition_of
+from ...engine.games import class_of, create_game
 from ...engine.games.game import Game, Position
 from ...engine.games.outside.task import Task
 from ...engine.leaves import ONGOING
@@ -190,10 +190,10 @@ def _options_text(game: Game) -> str:
 
 
 def _game(name: str, options: str) -> Game:
-    return _game_as_defined(name, options, definition_of(name))
+    return _game_as_defined(name, options, class_of(name))
 
 
 @functools.lru_cache(maxsize=256)
-def _game_as_defined(name: str, options: str, _: Definition | None) -> Game:
+def _game_as_defined(name: str, options: str, _: type[Game]) -> Game:
     """A person may mend their game and train again in the same process."""
     return create_game(name, **json.loads(options))

@@ -15,7 +15,7 @@ from .checks import build, unknown
 from .recipe import Recipe
 
 FORMAT_VERSION = 1
-MOST_BYTES, MOST_BASES = 1 << 20, 16
+MOST_BYTES, MOST_BASES, MOST_NESTING = 1 << 20, 16, 16
 MOST_LINE_LENGTH = 2_000  # tomllib's time and memory grow with the square of a key's parts
 _FOLDER = Path(__file__).parent
 PRESETS = tuple(sorted(path.stem for path in _FOLDER.glob("*.toml")))
@@ -32,12 +32,11 @@ def load_recipe(
         for key, value in (changes or {}).items():
             for part in reversed(key.split(".")):
                 value = {part: value}
+            _require_shallow(value, MOST_NESTING)
             table = _merged(table, value)
         return build(table)
     except SettingError as error:
         raise SettingError(f"recipe {source}: {error}") from error
-    except RecursionError as error:
-        raise SettingError(f"recipe {source}: its tables are nested too deeply") from error
 
 
 def stage_recipe(recipe: Recipe, stage: str) -> Recipe:
@@ -128,11 +127,21 @@ def _parse(path: Path) -> Table:
         lines = content.decode("utf-16" if wide else "utf-8-sig", "replace").splitlines()
         if any(len(line) > MOST_LINE_LENGTH for line in lines):
             raise ValueError(f"a line is longer than {MOST_LINE_LENGTH:,} characters")
-        return tomllib.loads("\n".join(lines))
+        table = tomllib.loads("\n".join(lines))
     except OSError as error:
         raise SettingError(f"cannot read {path}: {error.strerror}") from error
     except (ValueError, RecursionError) as error:
         raise SettingError(f"{path.name} is not TOML: {error}") from error
+    _require_shallow(table, MOST_NESTING)
+    return table
+
+
+def _require_shallow(value: Any, levels: int) -> None:
+    if isinstance(value, dict | list):
+        if levels == 0:
+            raise SettingError(f"it is nested too deeply, over {MOST_NESTING} levels")
+        for each in value.values() if isinstance(value, dict) else value:
+            _require_shallow(each, levels - 1)
 
 
 def _merged(table: Table, changes: Table) -> Table:

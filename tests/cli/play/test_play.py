@@ -136,7 +136,12 @@ def test_in_a_terminal_the_board_is_coloured_and_an_interrupted_search_is_saved(
             seen += os.read(ours, 4096)
         return seen.decode(errors="replace")
 
-    process = subprocess.Popen(words, cwd=tmp_path, env=environment, **streams)
+    def heed_ctrl_c():  # a shell's background job inherits it as ignored
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    process = subprocess.Popen(
+        words, cwd=tmp_path, env=environment, preexec_fn=heed_ctrl_c, **streams
+    )
     try:
         assert re.search("\x1b\\[[0-9;]*48;[0-9;]*m ♞", read_until("your move>"))
         os.write(ours, b"e4\n")
