@@ -3,7 +3,9 @@
 import argparse
 import json
 import sys
+from dataclasses import replace
 
+from ..nets.loading import has_shipped_net
 from ..nets.providers import PROVIDERS, why_absent
 from ..protocols.assembly import assemble
 from ..protocols.benchmark import bare_rate, search_speed
@@ -25,6 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     settings = settings_from(arguments, Settings(seed=1))
     game = open_game(arguments.game, **game_options_from(arguments))
+    if not (settings.net or has_shipped_net(game.name)):
+        settings = replace(settings, net=UNIFORM)
     assembly = assemble(settings, game, lambda message: print(message, file=sys.stderr))
     visits = settings.visits or (_VISITS_WITHOUT if settings.net == UNIFORM else _VISITS_WITH_NET)
     speed, net = search_speed(assembly, game, visits), assembly.net

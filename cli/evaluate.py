@@ -6,12 +6,13 @@ import json
 import sys
 from typing import Any
 
-from ..engine.games import GAME_NAMES, create_game
+from ..engine.games import create_game
 from ..engine.games.game import Game, Position
 from ..errors import PositionError, SanqiError, SettingError
 from ..nets.loading import describe_net, net_path, open_net
 from ..nets.raw import RawOutput, evaluate_raw
 from ..nets.runner import Net
+from ..protocols.named_games import GAME_HELP, name_of_game
 from ..protocols.settings import Settings
 from .flags import add_setting_flags, settings_from
 
@@ -28,7 +29,7 @@ The precision is fp32 unless it is given."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("game", nargs="?", choices=GAME_NAMES, help="for its shipped net")
+    parser.add_argument("game", nargs="?", metavar="GAME", help=f"{GAME_HELP} (default: the net's)")
     add_setting_flags(parser, Settings, ("net", "provider", "precision"))
     parser.description = f"{parser.description}\n\n{_INPUT_HELP}"
 
@@ -37,8 +38,9 @@ def run(arguments: argparse.Namespace) -> int:
     settings = settings_from(arguments, Settings(precision="fp32"))
     if not (settings.net or arguments.game):
         raise SettingError("give --net FILE, or a game for its shipped net")
-    path = net_path(settings.net, arguments.game)
-    game_name = arguments.game or describe_net(path, _tell)[1].game
+    game_name = name_of_game(arguments.game) if arguments.game else ""
+    path = net_path(settings.net, game_name)
+    game_name = game_name or describe_net(path, _tell)[1].game
 
     @functools.cache
     def net_for(size: int | None) -> Net:

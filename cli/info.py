@@ -23,8 +23,11 @@ _LAUNCHERS = {
     "gomoku": "pbrain-sanqi",
 }
 # The module that each extra brings, and what needs it.
-_EXTRAS = {"train": ("torch", "sanqi train"), "cluster": ("ray", "sanqi train --ray")}
-
+_EXTRAS = {
+    "train": ("torch", "sanqi train"),
+    "cluster": ("ray", "sanqi train --ray"),
+    "gym": ("gymnasium", "sanqi train gym:TASK"),
+}
 _SHAPE = ("blocks", "channels")
 
 _Rows = Iterator[tuple[str, str]]

@@ -6,7 +6,7 @@ import io
 import os
 import re
 import sys
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 from .. import __version__
 from ..errors import SanqiError
@@ -105,7 +105,9 @@ def main(words: list[str] | None = None) -> int:
             module = importlib.import_module(f".{module_name}", __package__)
             module.add_arguments(command)
             command.set_defaults(run_command=module.run)
-    arguments = parser.parse_args(words)
+    arguments, unknown = parser.parse_known_args(words)
+    if unknown:
+        _refuse(unknown, commands.choices.get(arguments.command, parser))
     if arguments.command is None:
         parser.print_help()
         return 0
@@ -120,3 +122,12 @@ def main(words: list[str] | None = None) -> int:
     except BrokenPipeError:  # as in `sanqi records FILE | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+
+
+def _refuse(unknown: list[str], parser: argparse.ArgumentParser) -> NoReturn:
+    """argparse would show the usage of `sanqi`, which lists none of the command's flags."""
+    from ..protocols.settings import suggestion
+
+    flags = re.findall(r"--[\w-]+", parser.format_usage())
+    meant = suggestion(unknown[0].partition("=")[0], flags)
+    parser.error(f"unrecognized arguments: {' '.join(unknown)}{meant}")

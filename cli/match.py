@@ -6,7 +6,6 @@ import json
 import random
 import sys
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 from ..engine.games import GYM, family_of
@@ -14,6 +13,7 @@ from ..engine.games.game import Game, Position
 from ..errors import SettingError
 from ..protocols.named_games import GAME_HELP, open_game
 from ..protocols.settings import Declaration
+from ..storage import user_path
 from ..training.arena.budget import DEFAULT_BUDGET, split_budget
 from ..training.arena.match import Conditions, play_match
 from ..training.arena.openings import openings_from_file, random_openings
@@ -58,7 +58,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="seconds by which a clock may be overrun (default: %(default)s)",
     )
     add_game_options(parser)
-    add("--openings", type=Path, metavar="FILE", help="game records, or a position on each line")
+    add(
+        "--openings",
+        type=user_path,
+        metavar="FILE",
+        help="game records, or a position on each line",
+    )
     add(
         "--opening-plies",
         type=_number(1, 0),
@@ -83,7 +88,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         f"(default: {Sprt.elo0:g},{Sprt.elo1:g})",
     )
     add("--seed", type=_number(1, 0, 2**31 - 1), metavar="N", help="makes the match repeat")
-    add("--out", type=Path, metavar="FILE", help="add the games to this PGN, KIF or SGF file")
+    add("--out", type=user_path, metavar="FILE", help="add the games to this PGN, KIF or SGF file")
     add("--quiet", action="store_true", help="print no line for each game")
     add("--json", action="store_true", help="end with a line of JSON")
 

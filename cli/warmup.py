@@ -2,10 +2,12 @@
 
 import argparse
 import time
+from dataclasses import replace
 
 from ..engine.games import create_game
-from ..nets.loading import describe_net, net_path
+from ..nets.loading import describe_net, has_shipped_net, net_path
 from ..protocols.assembly import assemble
+from ..protocols.named_games import name_of_game
 from ..protocols.settings import UCT, UNIFORM, Settings
 from ..storage import cache_folder
 from .flags import add_setting_flags, settings_from
@@ -26,16 +28,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    settings, names, size = settings_from(arguments, Settings()), arguments.games, arguments.size
+    settings, size = settings_from(arguments, Settings()), arguments.size
+    names = list(map(name_of_game, arguments.games))
     if settings.net not in ("", "default", UNIFORM, UCT):
         _, info = describe_net(net_path(settings.net, ""), print)
         names, size = names or [info.game], size or info.board_size
     for name in names or _USUAL_SIZES:
         usual = _USUAL_SIZES.get(name, (None,))
         sized = usual != (None,)
+        net = settings.net or ("" if has_shipped_net(name) else UCT)  # as `sanqi play` chooses
         for each in (size,) if size and sized else usual:
             began, game = time.monotonic(), create_game(name, size=each)
-            description = assemble(settings, game, print).description
+            description = assemble(replace(settings, net=net), game, print).description
             height, width = game.board_shape
             print(f"{name} {height}x{width}: {description}, {time.monotonic() - began:.1f} s")
     print(f"ready; the cache is {cache_folder()}")

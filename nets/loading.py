@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from ..engine.games import GAME_NAMES
+from ..engine.games import GAME_NAMES, OWN, family_of
 from ..engine.games.game import Game
 from ..errors import NetError
 from ..storage import user_path
@@ -23,10 +23,20 @@ def net_path(name: str, game_name: str) -> Path:
     name = name.strip('"')  # as paths come from a file manager
     if name not in ("", "default"):
         return user_path(name)
-    path = SHIPPED / f"{game_name}.onnx"
-    if game_name not in GAME_NAMES or not path.exists():
+    if not has_shipped_net(game_name):
         raise NetError(f"no {game_name} net is shipped: make one with `sanqi train`")
-    return path
+    return SHIPPED / f"{game_name}.onnx"
+
+
+def advice_on_misfit(game_name: str) -> str:
+    """Ends the message of a net that does not fit: a person's game can change under its net."""
+    if family_of(game_name) != OWN:
+        return ""
+    return ". If the game's moves or observation have changed, train a new net in another --run"
+
+
+def has_shipped_net(game_name: str) -> bool:
+    return game_name in GAME_NAMES and (SHIPPED / f"{game_name}.onnx").exists()
 
 
 def describe_net(path: Path, report: Callable[[str], None]) -> tuple[bytes, NetInfo]:

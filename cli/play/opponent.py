@@ -8,7 +8,7 @@ from ...engine.compiled import Array
 from ...engine.games.game import Adviser, Game, Position
 from ...engine.limits import Limits
 from ...engine.report import Line
-from ...nets.loading import SHIPPED
+from ...nets.loading import has_shipped_net
 from ...nets.raw import evaluate_raw
 from ...protocols.assembly import assemble
 from ...protocols.host import capped, for_play
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 class Opponent:
     def __init__(self, game: Game, settings: Settings, report: Callable[[str], None]) -> None:
-        if not settings.net and game.name not in (net.stem for net in SHIPPED.glob("*.onnx")):
+        if not (settings.net or has_shipped_net(game.name)):
             settings = replace(settings, net=UCT)
         self.settings = settings  # the level may change during a game
         assembly = assemble(settings, game, report)

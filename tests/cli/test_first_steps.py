@@ -40,3 +40,24 @@ def test_a_missing_extra_names_the_command_that_installs_it(words, monkeypatch, 
     monkeypatch.chdir(tmp_path)
     main(words.split())
     assert 'pip install "sanqi[train]"' in "".join(capsys.readouterr())
+
+
+def test_a_misspelt_flag_gets_the_usage_of_its_command_and_the_nearest_flag(capsys):
+    with pytest.raises(SystemExit):
+        main(["play", "chess", "--levle", "3"])
+    said = capsys.readouterr().err
+    assert said.startswith("usage: sanqi play") and "--levle 3 (did you mean --level?)" in said
+
+
+def test_info_lists_every_extra_that_a_command_needs(capsys):
+    main(["info"])
+    assert re.search("Extras:\n  train .*\n  cluster .*\n  gym ", capsys.readouterr().out)
+
+
+def test_the_files_of_a_match_may_begin_with_a_tilde(monkeypatch, tmp_path):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    (tmp_path / "book.txt").write_text("startpos moves b2")
+    words = "match tictactoe random random --games=2 --openings=~/book.txt --out=~/games.jsonl"
+    assert main(words.split()) == 0
+    assert (tmp_path / "games.jsonl").read_text().count('"moves": ["b2"') == 2
