@@ -8,12 +8,15 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from ...engine.games.game import Game, Position
+from ...engine.games.outside.own import OwnGame
 from ...protocols.records.diagram import Piece, diagram_of, hands_of
+from ...protocols.records.record import one_line
 
 _CHESS_FIGURES = dict(zip("KQRBNP", "♚♛♜♝♞♟", strict=True))
 _CHESSBOARD, _WOOD = ("#c9a574", "#96693f"), ("#dcb35c", "#dcb35c")
 _SHOGIBOARD = ("#ecd096", "#e0bf7c")
 _BLACK, _WHITE, _RED, _MARKED, _FAINT = "#000000", "#ffffff", "#b00000", "#8fae4c", "#7a5c1e"
+_MARGIN = 4  # for the labels of the rows
 
 
 class Look(NamedTuple):
@@ -49,14 +52,24 @@ def _coordinates(game: Game) -> tuple[list[str], list[str]]:
     return names if names == columns and len(names) == width else [""] * width, [""] * height
 
 
-def draw_board(position: Position, before: Position, bottom: int, in_colour: bool) -> Text:
-    """What has changed since `before` is marked, and the side `bottom` sits at the bottom."""
+def draw_board(
+    position: Position, before: Position, bottom: int, in_colour: bool, room: int
+) -> Text:
+    """What has changed since `before` is marked, and the side `bottom` sits at the bottom.
+
+    If it is wider than `room` columns, the squares move closer together.
+    """
+    if isinstance(position.game, OwnGame) and position.game.board_shape == (1, 1):
+        return _state_in_words(position)
     look, squares, earlier = look_of(position.game), diagram_of(position), diagram_of(before)
     step = -1 if look.is_turned_for_side_1 and bottom == 1 else 1
     width = cell_len(look.empty) + 2 if in_colour else 4 if position.game.name == "shogi" else 3
+    is_tight = _MARGIN + width * len(look.columns) > room
+    margin = max(map(len, look.rows)) if is_tight else _MARGIN
+    gap, marks = ("", ">{}") if is_tight else (" ", "({})")
     lines = []
     for row, pieces in list(enumerate(squares))[::step]:
-        line = Text(f"{look.rows[row]:>3} ")
+        line = Text(f"{look.rows[row]}{gap}".rjust(margin))
         for column, piece in list(enumerate(pieces))[::step]:
             # A captured stone is no part of the move, but the square that a piece left is.
             is_marked = piece != earlier[row][column] and (bool(piece) or look.is_turned_for_side_1)
@@ -65,16 +78,23 @@ def draw_board(position: Position, before: Position, bottom: int, in_colour: boo
                 figure, ink = (
                     (look.figure(piece), look.inks[piece.side]) if piece else (look.empty, _FAINT)
                 )
-                line.append(f" {figure} ", f"{ink} on {shade}")
+                line.append(f" {figure}{gap}", f"{ink} on {shade}")
             else:
                 letter = _letter(piece).rjust(width - 2)
-                line.append(f"({letter})" if is_marked else f" {letter} ")
+                line.append(marks.format(letter) if is_marked else f" {letter}{gap}")
         lines.append(line)
-    labels = "".join(f"{label:>{width - 1}} " for label in look.columns[::step])
-    lines.append(Text(f"    {labels}"))
+    labels = "".join(f"{label:>{width - 1}}{gap}" for label in look.columns[::step])
+    lines.append(Text(" " * margin + labels))
     if position.game.name == "shogi":
         lines = [_hand(position, 1 - bottom, in_colour), *lines, _hand(position, bottom, in_colour)]
     return Text("\n").join(lines)
+
+
+def _state_in_words(position: Position) -> Text:
+    """A game that is observed as a vector has no board to draw."""
+    return Text("\n").join(
+        Text(f"    {one_line(line)}") for line in str(position.state.inner).splitlines()
+    )
 
 
 def _hand(position: Position, side: int, in_colour: bool) -> Text:

@@ -43,12 +43,11 @@ def _unused_name(folder: Path, game_name: str) -> Path:
 
 def load_game(path: Path, game: Game) -> tuple[Position, int]:
     """The end of the file's first game, and the person's side. Raises SanqiError."""
-    if suffix_for(game.name) == JSON_SUFFIX:
-        record = _read_json(path)
-        position = final_position(record, game)
-    else:
-        record = next(read_records(path))
-        position = final_position(record, None if record.game == game.name else game)
+    is_json = suffix_for(game.name) == JSON_SUFFIX
+    record = _read_json(path) if is_json else next(read_records(path))
+    if record.game != game.name:
+        raise RecordError(f"{path} holds a game of {record.game}, not of {game.name}")
+    position = final_position(record, game if is_json else None)
     was_engine = [name.startswith(_ENGINE_PREFIX) for name in record.players]
     return position, was_engine.index(False) if sum(was_engine) == 1 else position.turn
 

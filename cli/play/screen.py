@@ -3,6 +3,7 @@
 import contextlib
 import io
 import sys
+import textwrap
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -29,17 +30,22 @@ class Screen:
         has_colour = console.color_system in ("256", "truecolor") and not console.no_color
         return cls(console, has_colour and console.encoding.startswith("utf"), input)
 
-    def say(self, text: str, style: str = "") -> None:
+    def say(self, text: str, style: str = "", *, wrap: bool = True) -> None:
         """Messages quote what was typed, so nothing in them is taken for markup or a control."""
         for line in text.splitlines():
             indent = " " * (len(line) - len(line.lstrip(" ")))
-            self._console.out(indent + one_line(line), style=style, highlight=False)
+            pieces = [indent + one_line(line)]
+            if wrap and self._console.is_terminal:
+                pieces = textwrap.wrap(
+                    pieces[0], self._console.width, break_long_words=False, break_on_hyphens=False
+                )
+            self._console.out("\n".join(pieces), style=style, highlight=False)
 
     def warn(self, text: str) -> None:
         self.say(text, "yellow")
 
     def show(self, position: Position, before: Position, bottom: int) -> None:
-        board = draw_board(position, before, bottom, self._in_colour)
+        board = draw_board(position, before, bottom, self._in_colour, self._console.width)
         self._console.print("", board, "", sep="\n", soft_wrap=True)
 
     def side_name(self, game: Game, side: int) -> str:

@@ -96,7 +96,7 @@ class Session:
                 self._play(action)
                 continue
             line = self._screen.ask("save, undo or quit> " if self._is_over else "your move> ")
-            if line.lower() in ("quit", "exit", "q"):
+            if line.lower().partition(" ")[0] in ("quit", "exit") or line.lower() == "q":
                 return
             try:
                 self._obey(line)
@@ -201,4 +201,4 @@ class Session:
         level = str(self._opponent.settings.level)
         words = [*self._words, "--resume", str(path), "--side", side, "--level", level]
         with contextlib.suppress(OSError):  # the terminal may be gone
-            self._screen.say(f"\nSaved. To go on: sanqi play {shlex.join(words)}")
+            self._screen.say(f"\nSaved. To go on: sanqi play {shlex.join(words)}", wrap=False)

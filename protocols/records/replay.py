@@ -27,9 +27,10 @@ def replay(record: Record, game: Game | None = None) -> Iterator[Position]:
     turn, against a ko or with a suicide.
     """
     game = game or game_of(record)
-    size = record.options.get("size", game.board_shape[0])
-    if (record.game, size) != (game.name, game.board_shape[0]):
-        raise RecordError(f"it is {record.game} on another board, or another game")
+    if record.game != game.name:
+        raise RecordError(f"it is a game of {record.game}, not of {game.name}")
+    if (size := record.options.get("size")) not in (None, game.board_shape[0]):
+        raise RecordError(f"its board has the size {size}, not {game.board_shape[0]}")
     position = game.position(_start_text(record, game))
     yield position
     for index, move in enumerate(record.moves):

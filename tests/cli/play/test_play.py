@@ -9,10 +9,14 @@ import sys
 
 import chess.pgn
 import pytest
+from rich.cells import cell_len
 
 from sanqi.cli.main import main
+from sanqi.cli.play.boards import draw_board
+from sanqi.engine.games import create_game
 from sanqi.protocols.records.reading import read_records
 from support.outside import REPOSITORY
+from support.own_games import written
 from support.process import PATIENCE
 
 QUICK = ["--net=uniform", "--visits=30", "--seed=1"]
@@ -154,3 +158,31 @@ def test_in_a_terminal_the_board_is_coloured_and_an_interrupted_search_is_saved(
         os.close(ours)
         os.close(theirs)
     assert [record.moves for record in read_records(tmp_path)] == [("e2e4",)]
+
+
+@pytest.mark.parametrize("in_colour", [False, True])
+@pytest.mark.parametrize(("name", "room"), [("go", 40), ("gomoku", 32), ("shogi", 28)])
+def test_the_board_fits_a_narrow_window(name, room, in_colour):
+    start = create_game(name).position()
+    position = start.after(start.legal_actions[0])
+    wide, tight = (draw_board(position, start, 0, in_colour, each).plain for each in (80, room))
+    assert max(map(cell_len, tight.splitlines())) <= room < max(map(cell_len, wide.splitlines()))
+    assert re.sub("[ >]", "", tight) == re.sub("[ ()]", "", wide)
+
+
+def test_a_narrow_window_breaks_no_word_and_no_command(play, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "30")
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    *lines, command = play("chess --plain", "e4", "quit now").splitlines()
+    assert lines[:2] == ["You play White against sanqi", "level 10, no net (uniform)."]
+    assert re.fullmatch("Saved. To go on: sanqi play chess .* --level 10", command)
+
+
+def test_a_game_without_a_board_shows_its_state(play, tmp_path):
+    assert "[9, 0, None]" in play(written(tmp_path).name, "quit")
+
+
+@pytest.mark.parametrize(("saved", "asked"), [("chess", "shogi"), ("tictactoe", "connect4")])
+def test_a_file_of_another_game_is_named(play, saved, asked):
+    play(saved, "save kept")
+    assert f"kept holds a game of {saved}, not of {asked}" in play(f"{asked} --resume kept", code=2)
