@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..engine.games import GAME_NAMES, GYM, Definition, create_game, define_game
 from ..errors import GameError, SettingError
 from ..storage import read_whole, user_path
+from .records.decoding import wide_encoding
 from .settings import suggestion
 
 if TYPE_CHECKING:
@@ -33,8 +34,10 @@ def name_of_game(text: str | os.PathLike[str]) -> str:
     path = user_path(text)
     try:
         content = read_whole(path, _MOST_BYTES)
-        wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")  # as PowerShell writes
-        source = content.decode("utf-16") if wide else importlib.util.decode_source(content)
-    except (OSError, SyntaxError, ValueError) as error:
+        wide = wide_encoding(content)
+        source = content.decode(wide) if wide else importlib.util.decode_source(content)
+    except (SyntaxError, UnicodeError) as error:
+        raise GameError(f"cannot read {path} ({error}): save it as UTF-8") from error
+    except (OSError, ValueError) as error:
         raise GameError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from error
     return define_game(Definition(path.name, source))

@@ -42,14 +42,15 @@ _WITHOUT_MEANING = re.compile("[\ufeff\u200b\x1a\0]")
 
 def text_lines(source: Source) -> Iterator[str]:
     """Lines that end in `\\n`. One that is very long comes in pieces, cut between words."""
-    wide = _wide_encoding(source.head)
+    wide = wide_encoding(source.head)
     # Latin-1 keeps the bytes as they are, and lets the wrapper find every kind of line end.
     text = io.TextIOWrapper(io.BufferedReader(source), wide or "latin-1", errors="replace")
     lines = _pieces(text) if wide else _decoded(_pieces(text), source.head)
     return (_WITHOUT_MEANING.sub("", line) for line in lines)
 
 
-def _wide_encoding(head: bytes) -> str | None:
+def wide_encoding(head: bytes) -> str | None:
+    """UTF-16, as PowerShell writes, or UTF-32, if a file that begins so is in either."""
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding

@@ -22,6 +22,8 @@ from .interpreted import InterpretedGame, Moment, Symmetry
 
 _MOST_MOVES, _MOST_PLIES = np.iinfo(ACTION).max, 10_000
 _MEASURED_GAMES, _MOVES_SHOWN = 5, 200
+_FAILURES = (Exception, SystemExit)
+_TRUTH = (bool, np.bool_)
 _AnswerT = TypeVar("_AnswerT")
 
 
@@ -31,7 +33,7 @@ def load_class(source: str, file_name: str) -> type["OwnGame"]:
     module.__file__, sys.modules[module.__name__] = file_name, module  # dataclasses look there
     try:
         exec(compile(source, file_name, "exec"), vars(module))
-    except (Exception, SystemExit) as error:
+    except _FAILURES as error:
         raise GameError(f"{file_name} does not run: {_cause(error, file_name)}") from error
     theirs = _game_class(module, file_name)
     for method in sorted(interface.Game.__abstractmethods__):
@@ -40,14 +42,14 @@ def load_class(source: str, file_name: str) -> type["OwnGame"]:
             raise GameError(f"{method}: the class {theirs.__name__} lacks this method")
     try:
         rules = theirs()
-    except Exception as error:
+        moves = getattr(rules, "moves", None)
+    except _FAILURES as error:
         raise GameError(f"{theirs.__name__}(): {_cause(error, file_name)}") from error
-    moves = getattr(rules, "moves", None)
-    if not isinstance(moves, int) or not 1 <= moves <= _MOST_MOVES:
+    if not isinstance(moves, int | np.integer) or not 1 <= moves <= _MOST_MOVES:
         raise GameError(
             f"moves: it must count the game's moves, up to {_MOST_MOVES}, not {moves!r}"
         )
-    facts = {"name": f"{OWN}:{theirs.__name__}", "max_actions": moves}
+    facts = {"name": f"{OWN}:{theirs.__name__}", "max_actions": int(moves)}
     return type(theirs.__name__, (OwnGame,), {**facts, "rules": rules, "file_name": file_name})
 
 
@@ -159,11 +161,14 @@ class OwnGame(InterpretedGame):
             raise self.fault(method, str(error), moment) from None
         except GameError:
             raise
-        except Exception as error:
+        except _FAILURES as error:
             raise self.fault(method, _cause(error, self.file_name), moment) from error
 
     def _some_moves(self, answer: Any) -> tuple[int, ...]:
-        moves = tuple(sorted(map(operator.index, answer)))
+        listed = list(answer)
+        if listed and isinstance(listed[0], _TRUTH):
+            raise _WrongAnswerError("expected the numbers of the legal moves, not a mask")
+        moves = tuple(sorted(map(operator.index, listed)))
         if not moves:
             raise _WrongAnswerError("an unfinished game has no move; add a pass if it needs one")
         if moves[0] < 0 or moves[-1] >= self.max_actions or len(set(moves)) < len(moves):
@@ -204,7 +209,8 @@ def _a_player(answer: Any) -> int:
 
 
 def _a_result(answer: Any) -> int | None:
-    if answer not in (None, LOSS, DRAW, WIN):
+    # False equals 0, so a loss would pass for a draw.
+    if isinstance(answer, _TRUTH) or answer not in (None, LOSS, DRAW, WIN):
         raise _WrongAnswerError(f"expected 1, -1, 0 or None, not {answer!r}")
     return None if answer is None else int(answer)
 

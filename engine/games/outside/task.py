@@ -4,8 +4,10 @@ An environment cannot go back, so the newest moment of an episode holds it, and 
 Playing from an older moment replays the episode from its seed.
 """
 
+import contextlib
 import functools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -30,7 +32,7 @@ def load_class(name: str) -> type["Task"]:
     make = functools.partial(gymnasium.make, name.partition(":")[2], disable_env_checker=True)
     try:
         environment = make()
-    except (gymnasium.error.Error, ImportError, ValueError) as error:
+    except Exception as error:  # the constructor is someone else's code
         raise SettingError(f"cannot make {name}: {error}") from error
     actions, observations = environment.action_space, environment.observation_space
     if not isinstance(actions, gymnasium.spaces.Discrete):
@@ -75,20 +77,22 @@ class Task(InterpretedGame):
     def begin(self, start: str) -> Moment:
         if not (start.isascii() and start.isdecimal() and len(start) < 20):
             raise PositionError(f"bad position {start!r}: expected a seed, then moves")
-        environment = self.idle.pop() if self.idle else self.make()
-        seen, _ = self._call(environment, "reset", seed=int(start))
+        with self._blaming("reset"):
+            environment = self.idle.pop() if self.idle else self.make()
+            seen, _ = environment.reset(seed=int(start))
+            observation = self._kept(seen)
         actions = tuple(range(self.max_actions))
-        return Moment(
-            Progress(environment), 0, actions, ONGOING, start, observation=self._kept(seen)
-        )
+        return Moment(Progress(environment), 0, actions, ONGOING, start, observation=observation)
 
     def play(self, state: Moment, action: int) -> Moment:
         if state.outcome != ONGOING:
             raise GameError(f"step: an episode of {self.name} ended sooner than it did before")
         live = state if state.inner.environment is not None else self.read(self.write(state))
         environment, live.inner.environment = live.inner.environment, None
-        answer = self._call(environment, "step", int(environment.action_space.start + action))
-        seen, reward, terminated, truncated, _ = answer
+        with self._blaming("step"):
+            answer = environment.step(int(environment.action_space.start + action))
+            seen, reward, terminated, truncated, _ = answer
+            observation, reward = self._kept(seen), float(reward)
         if not math.isfinite(reward):
             raise GameError(f"step: {self.name} gave the reward {reward}")
         ended = terminated or truncated
@@ -103,9 +107,9 @@ class Task(InterpretedGame):
             previous=state,
             action=int(action),
             ply=state.ply + 1,
-            reward=float(reward),
-            score=state.score + float(reward),
-            observation=self._kept(seen),
+            reward=reward,
+            score=state.score + reward,
+            observation=observation,
         )
 
     def observe(self, state: Moment) -> Array:
@@ -116,9 +120,11 @@ class Task(InterpretedGame):
     def move_name(self, state: Moment, action: int) -> str:
         return str(action)
 
-    def _call(self, environment: Any, method: str, *given: Any, **named: Any) -> Any:
+    @contextlib.contextmanager
+    def _blaming(self, method: str) -> Iterator[None]:
+        """For a call and the reading of its answer, which may be in the form of the old Gym."""
         try:
-            return getattr(environment, method)(*given, **named)
+            yield
         except Exception as error:
             raise GameError(f"{method}: {self.name} failed with {error!r}") from error
 

@@ -112,6 +112,14 @@ def test_each_node_costs_one_move_of_the_game(tmp_path, monkeypatch):
             r"turn: ZeroDivisionError.*\(line 5\), after",
         ),
         ("1 - 2 * state[2]", "'won'", r"outcome: expected 1, -1, 0 or None, not 'won'"),
+        (
+            "1 - 2 * state[2]",
+            "state[2] == 0",
+            "outcome: expected 1, -1, 0 or None, not (True|False)",
+        ),
+        ("range(min(state[0], 3))", "[True, False]", "legal_moves: .* not a mask"),
+        ("return [9, 0, None]", "raise SystemExit", "start: SystemExit"),
+        ("moves = 3", "moves = property(lambda self: 1 // 0)", r"ZeroDivisionError.*line 3"),
         ("None if state[0]", "0 if state[0]", "outcome: the game is over at its start"),
         ("state[0] - move - 1", "state[0]", r"outcome: no end in 10,000 random moves"),
         ("range(10)", "range(state[0] + 1)", r"observation: its shape went from \(10,\)"),
@@ -155,7 +163,18 @@ def test_a_fault_names_the_method(tmp_path, right, wrong, said):
         check_game(own_game(tmp_path, TAKE_AGAIN.replace(right, wrong)))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_numpy_may_count_the_moves(tmp_path):
+    source = "import numpy" + TAKE_AGAIN.replace("moves = 3", "moves = numpy.prod((1, 3))")
+    assert check_game(own_game(tmp_path, source)) > 20
+
+
+def test_a_file_in_a_code_page_is_refused_with_the_cure(tmp_path):
+    (tmp_path / "game.py").write_bytes(f"# é\n{TAKE_AGAIN}".encode("cp1252"))
+    with pytest.raises(GameError, match="save it as UTF-8"):
+        open_game(tmp_path / "game.py")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32"])
 def test_a_file_from_windows_is_read(tmp_path, encoding):
     path = tmp_path / "Mein Spiel é.PY"
     path.write_bytes(f"# é\n{TAKE_AGAIN}".replace("\n", "\r\n").encode(encoding))
@@ -176,7 +195,8 @@ def test_only_a_name_that_the_user_gives_runs_code(tmp_path):
     ("words", "said"),
     [
         (["check"], "own:Othello keeps the contract"),
-        (["bench", "--net", "uniform", "--visits", "50"], "nodes/s"),
+        (["bench", "--visits", "50"], "nodes/s"),
+        (["warmup"], "own:Othello 6x6"),
         (["match", "uct", "greedy", "--games", "2", "--visits", "5"], "in 2 games"),
     ],
 )

@@ -2,13 +2,13 @@ import gymnasium
 import numpy as np
 import pytest
 
-import support.own_games  # noqa: F401 (registers the tasks)
 from sanqi.engine.games.conformance import check_game
 from sanqi.engine.leaves import ONGOING
 from sanqi.errors import GameError, SettingError
 from sanqi.nets.encodings import find_encoding
 from sanqi.nets.positions import encode
 from sanqi.protocols.named_games import open_game
+from support.own_games import Lamps
 
 
 def test_an_episode_is_gymnasiums_own_and_can_branch():
@@ -53,3 +53,25 @@ def test_a_task_must_repeat_from_its_seed():
     assert check_game(open_game("gym:Lamps-v0")) == 7
     with pytest.raises(GameError, match="does not repeat from its seed"):
         check_game(open_game("gym:FickleLamps-v0"))
+
+
+@pytest.mark.parametrize(
+    ("method", "answer"),
+    [
+        ("reset", np.zeros((24, 24, 3))),
+        ("step", (0, 1.0, False, {})),
+        ("step", (0, None, 0, 0, {})),
+    ],
+)
+def test_an_answer_in_another_form_names_the_method(monkeypatch, method, answer):
+    task = open_game("gym:Lamps-v0")
+    monkeypatch.setattr(Lamps, method, lambda *given, **named: answer)
+    with pytest.raises(GameError, match=f"{method}: gym:Lamps-v0 failed"):
+        task.position().after(0)
+
+
+def test_a_constructor_that_fails_is_named(monkeypatch):
+    spec = gymnasium.envs.registration.EnvSpec("Broken-v0", Lamps, kwargs={"colour": 1})
+    monkeypatch.setitem(gymnasium.registry, spec.id, spec)
+    with pytest.raises(SettingError, match=r"cannot make gym:Broken-v0: .*colour"):
+        open_game("gym:Broken-v0")
