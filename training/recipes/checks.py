@@ -38,9 +38,9 @@ def build(table: dict[str, Any], prefix: str = "") -> Recipe:
 def unknown(
     what: str, name: str, known: Collection[str], prefix: str = "", value: Any = None
 ) -> SettingError:
-    nearest = difflib.get_close_matches(name.lower(), known, n=1, cutoff=0)
+    nearest = difflib.get_close_matches(name.lower(), known, n=1)
     given = f"{prefix}{name}" + ("" if value is None else f" = {value!r}")
-    advice = f"did you mean {prefix}{nearest[0]}?" if nearest else "there are none"
+    advice = f"did you mean {prefix}{nearest[0]}?" if nearest else f"choose from {', '.join(known)}"
     return SettingError(f"unknown {what} {given}: {advice}")
 
 
@@ -48,9 +48,19 @@ def _section(kind: Any, table: dict[str, Any], prefix: str) -> Any:
     fields = {each.name: each for each in dataclasses.fields(kind)}
     for key, value in table.items():
         if key not in fields:
+            if homes := _sections_with(key):
+                raise SettingError(f"{prefix}{key} = {value!r} belongs under {' or '.join(homes)}")
             known = [*fields, *(() if prefix else ("base", *FAMILIES))]
             raise unknown("key", key, known, prefix, value)
     return kind(**{key: _checked(fields[key], value, prefix + key) for key, value in table.items()})
+
+
+def _sections_with(key: str) -> list[str]:
+    return [
+        f"[{each.name}]"
+        for each in dataclasses.fields(Recipe)
+        if key in getattr(each.type, "__dataclass_fields__", ())
+    ]
 
 
 def _checked(declared: dataclasses.Field[Any], value: Any, key: str) -> Any:

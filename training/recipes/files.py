@@ -10,6 +10,7 @@ from typing import Any
 
 from ...engine.games import FAMILIES, family_of
 from ...errors import SettingError
+from ...protocols.records.decoding import wide_encoding
 from ...storage import read_whole, user_path
 from .checks import build, unknown
 from .recipe import Recipe
@@ -122,9 +123,8 @@ def _read(path: Path, game_name: str, built_on_it: tuple[Path, ...]) -> Table:
 def _parse(path: Path) -> Table:
     try:
         content = read_whole(path, MOST_BYTES)
-        wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")  # as PowerShell writes
-        # Keys are ASCII, so another code page can only garble a comment.
-        lines = content.decode("utf-16" if wide else "utf-8-sig", "replace").splitlines()
+        # Another code page does no harm in a comment.
+        lines = content.decode(wide_encoding(content) or "utf-8-sig", "replace").splitlines()
         if any(len(line) > MOST_LINE_LENGTH for line in lines):
             raise ValueError(f"a line is longer than {MOST_LINE_LENGTH:,} characters")
         table = tomllib.loads("\n".join(lines))
@@ -133,6 +133,8 @@ def _parse(path: Path) -> Table:
     except (ValueError, RecursionError) as error:
         raise SettingError(f"{path.name} is not TOML: {error}") from error
     _require_shallow(table, MOST_NESTING)
+    if "\ufffd" in repr(table) and "\ufffd".encode() not in content:
+        raise SettingError(f"a value in {path.name} is in an unknown encoding: save it as UTF-8")
     return table
 
 

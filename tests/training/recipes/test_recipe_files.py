@@ -35,6 +35,9 @@ def test_published_numbers():
     ("text", "words"),
     [
         ("[net]\nblokcs = 3", ["net.blokcs = 3", "net.blocks"]),
+        ("blocks = 3", ["blocks = 3 belongs under [net]"]),
+        ("[net]\nvisits = 3", ["net.visits = 3 belongs under [selfplay] or [teacher]"]),
+        ("[net]\nwidth = 3", ["net.width", "choose from family, encoding, blocks"]),
         ("[lerner]\nrate = 1", ["lerner", "learner?"]),
         ("[shogi.net]\nchanels = 3", ["shogi.net.chanels", "shogi.net.channels"]),
         ("[ches.net]\nblocks = 3", ["ches", "chess?"]),
@@ -69,3 +72,9 @@ def test_files_as_editors_save_them(tmp_path, encoding, line_end):
     text = line_end.join(["# größer", "[net]", "blocks = 5"])
     (tmp_path / "mine.toml").write_bytes(text.encode(encoding))
     assert load_recipe(tmp_path / "mine.toml", "go").net.blocks == 5
+
+
+def test_a_value_in_a_code_page_is_refused_and_not_garbled(tmp_path):
+    (tmp_path / "mine.toml").write_bytes("teacher.options.EvalFile = 'größer'".encode("cp1252"))
+    with pytest.raises(SettingError, match="save it as UTF-8"):
+        load_recipe(tmp_path / "mine.toml", "go")
