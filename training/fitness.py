@@ -6,7 +6,8 @@ from ..engine.games import definition_of
 from ..engine.games.conformance import check_game
 from ..engine.games.game import Game
 from ..engine.games.outside.task import Task
-from ..errors import SettingError
+from ..errors import SettingError, TrainingError
+from .folder import RunFolder
 from .plan import Plan
 from .recipes.files import stage_recipe
 from .recipes.recipe import STAGES, Recipe
@@ -21,6 +22,7 @@ def require_fit(recipe: Recipe, plan: Plan) -> None:
     game = Starts(plan.game, recipe.options, np.random.default_rng()).first_game
     if definition_of(plan.game):
         check_game(game)
+    _require_same_kind_of_run(recipe, plan.folder)
     if recipe.stages:
         _require_stages(recipe, game)
     elif plan.from_net is None:  # else the net is that one, whatever the recipe says
@@ -32,6 +34,16 @@ def require_fit(recipe: Recipe, plan: Plan) -> None:
         )
     if isinstance(game, Task) and (recipe.gate.games or recipe.selfplay.resign or plan.teacher):
         raise SettingError(f"{game.name} has one player, so no gate, resignation or teacher")
+
+
+def _require_same_kind_of_run(recipe: Recipe, folder: RunFolder) -> None:
+    """Neither kind can go on from the other, and each would overwrite the other's net."""
+    has_stages = RunFolder(folder.path / STAGES[0]).exists()
+    if folder.exists() and (folder.state.exists() if recipe.stages else has_stages):
+        raise TrainingError(
+            f"{folder.path} holds a run {'without' if recipe.stages else 'in'} stages,"
+            f" which the recipe {recipe.name} cannot go on with: give another --run"
+        )
 
 
 def _require_stages(recipe: Recipe, game: Game) -> None:

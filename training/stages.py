@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ..errors import SettingError, TrainingError
+from ..nets.loading import net_path
 from ..storage import write_whole
 from .folder import RunFolder
 from .models.alphago import AlphaGoModel, PatternModel
@@ -28,6 +29,7 @@ def carry_out_stages(plan: Plan, recipe: Recipe, output: IO[str] | None) -> Path
     if not (plan.records or plan.teacher or RunFolder(folder.path / CLONED).exists()):
         raise SettingError(f"the recipe {recipe.name} begins with --records or a --teacher")
     folder.require_game(plan.game)
+    _require_joinable(plan, recipe)
     try:
         with folder.claimed(plan.game):
             write_whole(folder.recipe, recipe_text(recipe).encode())
@@ -46,6 +48,19 @@ def carry_out_stages(plan: Plan, recipe: Recipe, output: IO[str] | None) -> Path
         raise TrainingError(f"cannot write to {folder.path}: {error.strerror or error}") from error
     _say(output, f"the whole net is {folder.latest}, and the report {folder.report}")
     return folder.latest
+
+
+def _require_joinable(plan: Plan, recipe: Recipe) -> None:
+    """The policy of `--from` ends up beside a value net of the recipe's shape."""
+    if plan.from_net is None:
+        return
+    given = import_model(net_path(str(plan.from_net), plan.game))[0].blueprint.net
+    wanted = stage_recipe(recipe, CLONED).net
+    if given.heads == "value" or dataclasses.replace(given, heads=wanted.heads) != wanted:
+        raise SettingError(
+            f"the recipe {recipe.name} can begin only from an AlphaGo policy net of its own shape,"
+            f" which {plan.from_net} is not: give that as --teacher instead"
+        )
 
 
 def _stage_plan(plan: Plan, recipe: Recipe, name: str, minutes: float) -> Plan:

@@ -8,15 +8,17 @@ from sanqi.engine.evaluators.rollouts import MixedEvaluator, RolloutEvaluator, R
 from sanqi.engine.games import create_game
 from sanqi.engine.games.go import patterns
 from sanqi.engine.leaves import LOSS, WIN
-from sanqi.errors import SettingError
+from sanqi.errors import SettingError, TrainingError
 from sanqi.nets.encodings import find_encoding
 from sanqi.nets.encodings.go import alphago
 from sanqi.nets.positions import encode, stepped
 from sanqi.nets.runner import Net
 from sanqi.training import stages, train
 from sanqi.training.data.episode import Ending
+from sanqi.training.folder import RunFolder
 from sanqi.training.learning.learner import Learner
 from sanqi.training.models.files import create_model, export, model_of
+from sanqi.training.plan import Plan
 from sanqi.training.recipes.files import load_recipe, stage_recipe
 from sanqi.training.recipes.recipe import STAGES
 from sanqi.training.selfplay.policy_player import PolicyPlayer, with_rival
@@ -215,3 +217,26 @@ def test_what_cannot_work_is_refused_before_any_work(tmp_path, game, changes, sa
     with pytest.raises(SettingError, match=said):
         train(game, tmp_path / "run", recipe="alphago", changes=changes)
     assert not (tmp_path / "run").exists()
+
+
+def test_a_first_net_that_could_not_be_joined_is_refused_before_any_work(tmp_path):
+    other_shape = tmp_path / "other.onnx"
+    other_shape.write_bytes(export(create_model(stage("cloned").net, GAME), {}, {}))
+    for net in ("default", other_shape):
+        with pytest.raises(SettingError, match="policy net of its own shape"):
+            train("go", tmp_path / "run", recipe="alphago", from_net=net, teacher="default")
+    assert not (tmp_path / "run").exists()
+    plan = Plan("go", tmp_path / "run", "alphago", from_net=other_shape, changes=SMALL)
+    stages._require_joinable(plan, plan.resolve_recipe())
+
+
+@pytest.mark.parametrize(("kept_in", "recipe"), [("", "alphago"), ("cloned", "fast")])
+def test_a_run_of_the_other_kind_is_not_overwritten(tmp_path, kept_in, recipe):
+    learning = RunFolder(tmp_path / kept_in)
+    for folder in (RunFolder(tmp_path), learning):
+        with folder.claimed("go"):
+            folder.latest.write_text("precious")
+    learning.state.touch()
+    with pytest.raises(TrainingError, match="give another --run"):
+        train("go", tmp_path, recipe=recipe, teacher="default", minutes=0.001, workers=0)
+    assert (tmp_path / "latest.onnx").read_text() == "precious"
