@@ -12,7 +12,7 @@ from ..engine.search.constants import SearchConstants
 from ..errors import NetError, SettingError
 from ..nets.devices import BATCH_SIZES
 from ..nets.kinds import evaluator_for
-from ..nets.loading import net_path, open_net
+from ..nets.loading import advice_on_misfit, net_path, open_net
 from ..nets.runner import Net, cpu_batch_size
 from .settings import UCT, UNIFORM, Settings
 
@@ -55,7 +55,8 @@ def assemble(
     try:
         engine.warm_up()
     except NetError as error:
-        raise NetError(f"cannot use the {description}: {error}") from error
+        cause = f"{str(error).rstrip('.')}{advice_on_misfit(game.name)}"
+        raise NetError(f"cannot use the {description}: {cause}") from error
     return Assembly(engine, net, description)
 
 

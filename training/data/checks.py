@@ -7,8 +7,10 @@ import numpy as np
 
 from ...engine.games.compiled_game import CompiledGame
 from ...engine.games.game import Game, State
+from ...engine.games.outside.own import OwnGame
+from ...engine.leaves import ONGOING
 from ...errors import PositionError, TrainingError
-from .episode import Episode
+from .episode import Episode, for_side
 
 if TYPE_CHECKING:
     from ...engine.games.go.game import Go
@@ -19,6 +21,11 @@ def require_sound(episode: Episode) -> None:
         fault = _fault_of_fields(episode) or _fault_of_moves(episode)
     except PositionError as error:
         fault = str(error)
+    if fault and isinstance(episode.game, OwnGame):
+        raise TrainingError(
+            f"{fault} under the present rules of {episode.game.name}."
+            " If they have changed, start afresh in another --run"
+        )
     if fault:
         raise TrainingError(f"the games are damaged ({fault})")
 
@@ -43,13 +50,17 @@ def _fault_of_fields(episode: Episode) -> str | None:
 
 def _fault_of_moves(episode: Episode) -> str | None:
     game = episode.game
-    if not isinstance(game, CompiledGame):
+    if not isinstance(game, CompiledGame | OwnGame):
         return None
     state = game.read(episode.start)
     for ply, (action, turn) in enumerate(episode.plies[["action", "turn"]].tolist(), 1):
         if turn != game.turn(state) or not _is_playable(game, state, action):
             return f"move {ply} of a game is illegal"
         state = game.play(state, action)
+    if isinstance(game, OwnGame) and episode.complete:
+        outcome = game.survey(state).outcome
+        if outcome == ONGOING or for_side(game.turn(state), outcome) != episode.result:
+            return "a game has another result"
     return None
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ _NAME = re.compile(r"(\d+)-(\d+)\.games")
 # The newest file is written anew with each delivery, until it is this large.
 _FULL_BYTES = 128 * 1024
 # Digests of the files that this process has filled or checked. A check replays every game.
-_trusted: set[bytes] = set()
+_trusted: set[Hashable] = set()
 
 
 class Shard(NamedTuple):
@@ -27,7 +27,7 @@ class Shard(NamedTuple):
         try:
             content = read_whole(self.path, MOST_BYTES)
             episodes = unpack(content)
-            if (digest := _digest(content)) not in _trusted:
+            if (digest := _digest(content, episodes)) not in _trusted:
                 for episode in episodes:
                     require_sound(episode)
                 _trusted.add(digest)
@@ -37,8 +37,9 @@ class Shard(NamedTuple):
         return episodes
 
 
-def _digest(content: bytes) -> bytes:
-    return hashlib.sha256(content).digest()
+def _digest(content: bytes, episodes: Sequence[Episode]) -> Hashable:
+    """With the game's class, since a person may mend their rules within one process."""
+    return hashlib.sha256(content).digest(), frozenset(type(each.game) for each in episodes)
 
 
 class Shards:
@@ -57,7 +58,7 @@ class Shards:
         write_whole(path, content)
         self._open = (path, content) if len(content) < _FULL_BYTES else None
         if self._open is None:
-            _trusted.add(_digest(content))
+            _trusted.add(_digest(content, episodes))
         self._count(episodes)
 
     def latest(self, positions: float) -> Iterator[list[Episode]]:

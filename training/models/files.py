@@ -15,6 +15,7 @@ from ...errors import NetError, SettingError
 from ...nets import contract
 from ...nets.contract import NetInfo
 from ...nets.graph import CONSTANT_PREFIX
+from ...nets.loading import advice_on_misfit
 from ...nets.metadata import read_metadata
 from ..recipes.checks import build
 from ..recipes.recipe import NetRecipe
@@ -79,7 +80,11 @@ def model_of(net: bytes) -> tuple[Model, NetInfo]:
     if "size" in game.options:
         game = create_game(info.game, size=info.board_size)
     model = create_model(build({"net": info.architecture}).net, game)
-    model.restore(_weights(onnx.load_model_from_string(net)))
+    try:
+        model.restore(_weights(onnx.load_model_from_string(net)))
+    except RuntimeError as error:  # torch lists every tensor that differs
+        advice = advice_on_misfit(info.game)
+        raise NetError(f"the net's weights do not fit {info.game}{advice}") from error
     return model, info
 
 
