@@ -1,10 +1,19 @@
-"""AlphaGo's four stages on 9x9, and what each adds. "Alone" is a net's top move, with no search."""
+"""AlphaGo's four stages on 9x9, and what each adds.
+
+"Alone" is a net's top move, with no search. The paper compares its two policies by drawn moves.
+"""
 
 import numpy as np
 from train_support import conclude, match, parse_arguments, trained
 
+from sanqi.engine.games import create_game
+from sanqi.engine.leaves import ONGOING
+from sanqi.nets.evaluator import NetEvaluator
+from sanqi.nets.positions import drawn_actions
 from sanqi.nets.runner import Net
+from sanqi.training.arena.statistics import Tally
 from sanqi.training.data.batches import make_batch
+from sanqi.training.data.episode import for_side
 from sanqi.training.data.shards import Shards
 from sanqi.training.data.window import Replay
 from sanqi.training.folder import RunFolder
@@ -30,6 +39,22 @@ def print_accuracy(run):
         print(f"  {name}: the move played is its first in {share:.1%} +/- {error:.1%}", flush=True)
 
 
+def score_by_drawn_moves(nets, games):
+    """The first net's, with the sides exchanged from game to game."""
+    game, generator, tally = create_game("go", size=9), np.random.default_rng(0), Tally()
+    evaluators = [NetEvaluator(Net(net, board_shape=game.board_shape), game) for net in nets]
+    for number in range(games):
+        position = game.position()
+        while position.outcome == ONGOING:
+            mover = evaluators[(number + position.turn) % 2]
+            position = position.after(*drawn_actions(mover, [position], generator))
+        tally.add((1 + for_side(number % 2, for_side(position.turn, position.outcome))) / 2)
+    elo, error = tally.elo
+    print(f"  reinforced against cloned, by drawn moves: +{tally.wins} -{tally.losses},", end=" ")
+    print(f"{tally.score:.1%}, Elo {elo:+.0f} +/- {error:.0f}", flush=True)
+    return tally.score
+
+
 def main():
     def add_choices(parser):
         parser.add_argument("teacher", help="as for sanqi train")
@@ -45,7 +70,8 @@ def main():
         return match(label, GAME, a, b, arguments, f"--a=visits={visits}", "--b=visits=1", *words)
 
     against_alone("cloned against untrained, alone", cloned.latest, cloned.snapshot(0), 1)
-    gain = against_alone("reinforced against cloned, alone", reinforced.latest, cloned.latest, 1)
+    score = score_by_drawn_moves([reinforced.latest, cloned.latest], 2 * arguments.games)
+    against_alone("reinforced against cloned, alone", reinforced.latest, cloned.latest, 1)
     visits = arguments.visits
     searches = [
         against_alone(f"the search against {name} alone", whole, run.latest, visits)
@@ -54,7 +80,7 @@ def main():
     for share in (0, 1):
         label, words = f"lambda {share} against 0.5", [f"--a=rollout_share={share}"]
         match(label, GAME, whole, whole, arguments, f"--visits={visits}", *words)
-    met = gain["score"] >= 0.6 and all(each["elo"] > each["elo_error"] for each in searches)
+    met = score >= 0.6 and all(each["elo"] > each["elo_error"] for each in searches)
     conclude("reinforced scores 60% against cloned, and the search beats both", met)
 
 

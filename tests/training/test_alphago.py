@@ -17,7 +17,9 @@ from sanqi.training import stages, train
 from sanqi.training.data.episode import Ending
 from sanqi.training.folder import RunFolder
 from sanqi.training.learning.learner import Learner
+from sanqi.training.learning.losses import losses_of
 from sanqi.training.models.files import create_model, export, model_of
+from sanqi.training.models.model import Prediction
 from sanqi.training.plan import Plan
 from sanqi.training.recipes.files import load_recipe, stage_recipe
 from sanqi.training.recipes.recipe import STAGES
@@ -154,6 +156,22 @@ def test_reinforce_favours_the_winners_move_and_shuns_the_losers():
     for _ in range(10):
         learner.step(won._asdict(), 0)
     assert (logits() - before).sign().tolist() == [1, -1]
+
+
+def test_reinforce_lets_go_of_a_losers_move_once_it_is_rare():
+    def push(logit):
+        logits = torch.tensor([[0.0, 0.0], [logit, 0.0]], requires_grad=True)
+        batch = {
+            "indices": torch.tensor([[0, 1]] * 2),
+            "legal": torch.ones(2, 2, dtype=torch.bool),
+            "policy": torch.tensor([[1.0, 0.0]] * 2),
+            "value": torch.tensor([1.0, -1.0]),
+            "draw": torch.zeros(2),
+        }
+        losses_of(Prediction(logits, torch.zeros(2, 1)), batch, reinforce=True)["policy"].backward()
+        return logits.grad[1, 0]
+
+    assert push(-3.0) > 0 == push(-10.0)
 
 
 @pytest.mark.parametrize("name", ["reinforced", "value"])

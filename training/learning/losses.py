@@ -10,6 +10,7 @@ from ..models.model import PLIES_UNIT, POINTS_UNIT, Prediction
 from ..recipes.recipe import LossRecipe
 
 _NEVER = -1e9  # the logit of what is not a legal move
+_LEAST_LOG_PRIOR = -7.0  # REINFORCE leaves alone a move that is rarer than this
 
 
 def losses_of(
@@ -21,9 +22,9 @@ def losses_of(
     """
     logits = prediction.policy.gather(1, batch["indices"]).float()
     log_priors = logits.masked_fill(~batch["legal"], _NEVER).log_softmax(1)
-    advantage = batch["value"] - batch["value"].mean() if reinforce else 1
+    likelihood = (batch["policy"] * log_priors).sum(1)
     losses = {
-        "policy": -((batch["policy"] * log_priors).sum(1) * advantage).mean(),
+        "policy": -(_reinforced(likelihood, batch["value"]) if reinforce else likelihood).mean(),
         "value": _value_loss(prediction.value.float(), batch["value"], batch["draw"]),
     }
     if prediction.moves_left is not None:
@@ -45,6 +46,11 @@ def total_loss(losses: Mapping[str, Tensor], weights: LossRecipe) -> Tensor:
 def chances_of(value: Tensor, draw: Tensor) -> Tensor:
     """Of a win, a draw and a loss, along a new last axis."""
     return torch.stack([(1 - draw + value) / 2, draw, (1 - draw - value) / 2], -1)
+
+
+def _reinforced(likelihood: Tensor, result: Tensor) -> Tensor:
+    """The games are a few steps old, so without a floor a lost move is pushed down for ever."""
+    return likelihood.clamp(min=_LEAST_LOG_PRIOR) * (result - result.mean())
 
 
 def _value_loss(predicted: Tensor, value: Tensor, draw: Tensor) -> Tensor:

@@ -20,4 +20,3 @@ MOVES += [
     for target in chess.SquareSet(chess.BB_KING_ATTACKS[origin] & chess.BB_RANK_8)
     for piece in (chess.QUEEN, chess.ROOK, chess.BISHOP)
 ]
-MOVE_NAMES = [move.uci() for move in MOVES]

@@ -4,11 +4,12 @@ import chess
 import numpy as np
 import pytest
 
-from sanqi.nets.encodings.chess.lc0_moves import MOVE_NAMES
+from sanqi.nets.encodings.chess.lc0_moves import MOVES
 from support.chess_games import CHESS, random_game
 from support.encoding import encoded
 from support.outside import shared
 
+MOVE_NAMES = [move.uci() for move in MOVES]
 STARTS = [
     chess.STARTING_FEN,
     "r3k2r/p1ppqpb1/bn2pnp1/3PN3/1p2P3/2N2Q1p/PPPBBPPP/R3K2R b KQkq - 0 1",
