@@ -2,11 +2,16 @@
 
 import itertools
 
-# NOT CALIBRATED: two ends only. Replace them with the rows that
-# `scripts/benchmarks/levels.py table` prints for the shipped chess net.
+# As `scripts/benchmarks/levels.py table` prints it. A new chess net needs a new table.
 LEVEL_BY_ELO = (
-    (400, 1.0),
-    (2000, 10.0),
+    (30, 1.0),
+    (260, 2.0),
+    (560, 3.0),
+    (910, 4.0),
+    (1290, 5.0),
+    (1630, 6.0),
+    (1800, 7.0),
+    (1880, 10.0),
 )
 LEAST_ELO, MOST_ELO = LEVEL_BY_ELO[0][0], LEVEL_BY_ELO[-1][0]
 
