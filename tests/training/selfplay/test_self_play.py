@@ -134,7 +134,7 @@ def test_a_duel_finds_the_better_net_from_either_seat():
 
 @pytest.mark.parametrize(
     ("name", "teacher", "lines"),
-    [("chess", "uci:stockfish", 3), ("shogi", "usi:fairy-stockfish", 3), ("go", "gtp:gnugo", 1)],
+    [("chess", "uci:stockfish", 4), ("shogi", "usi:fairy-stockfish", 4), ("go", "gtp:gnugo", 1)],
 )
 def test_outside_engines_teach(name, teacher, lines):
     protocol, command = teacher.split(":")
