@@ -118,7 +118,7 @@ def test_the_tree_is_kept_for_the_move_played(gtp):
     gtp.ask("play b E5", "kata-set-param maxVisits 1")
     line = gtp.ask("kata-genmove_analyze w rootInfo true").split("\n")[0]
     # Not all of them: a root that may not pass yet gives up the visits of the pass.
-    assert root_visits(line) > int(best["visits"]) // 2 > 1
+    assert root_visits(line) >= 0.9 * int(best["visits"]) > 1
 
 
 def test_pondering_grows_the_tree(gtp):
