@@ -36,6 +36,7 @@ class Encoding:
     # Whether turning or mirroring every input and policy plane gives an equivalent position.
     symmetric: bool = False
     mirrored: bool = False  # the same, of mirroring from left to right alone
+    extends: "Encoding | None" = None  # one with the same policy, whose inputs come first in this
 
     @property
     def symmetries(self) -> int:

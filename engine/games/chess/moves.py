@@ -57,7 +57,7 @@ def list_actions(state: Record, actions: Array) -> int:
             movers &= movers - ONE
             targets = attacks(us, piece, origin, occupied)
             if piece == PAWN:
-                targets = targets & occupied | _pushes(us, origin, occupied)
+                targets = targets & occupied | pushes(us, origin, occupied)
             targets &= allowed & (
                 RAY_THROUGH[king, origin] if shields & BIT[origin] else EVERYWHERE
             )
@@ -90,7 +90,7 @@ def _add(actions: Array, count: int, origin: int, targets: np.uint64, kind: int)
 
 
 @helper
-def _pushes(side: int, pawn: int, occupied: np.uint64) -> np.uint64:
+def pushes(side: int, pawn: int, occupied: np.uint64) -> np.uint64:
     targets: np.uint64 = PAWN_STEP[side, pawn] & ~occupied
     if targets & _THIRD_RANKS[side]:
         targets |= PAWN_STEP[side, lowest_bit(targets)] & ~occupied

@@ -3,5 +3,6 @@
 from .alphazero import ALPHAZERO
 from .compact import COMPACT
 from .lc0 import LC0_ENCODINGS
+from .tactical import TACTICAL
 
-ENCODINGS = (COMPACT, ALPHAZERO, *LC0_ENCODINGS)
+ENCODINGS = (COMPACT, TACTICAL, ALPHAZERO, *LC0_ENCODINGS)
