@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...compiled import Array, Record, helper, lowest_bit, mix, scratch
+from ...compiled import Array, Record, helper, lowest_bit, mix, random_below, scratch
 from ...leaves import DRAW, LOSS, ONGOING, WIN
 from ..rules import Rules
 from .board import DIRECTIONS, MOST_POINTS, NOBODY, STATE, line_through, toggle_stone
@@ -44,8 +44,26 @@ def list_actions(state: Record, actions: Array) -> int:
 @helper
 def judge(state: Record, count: int, depth: int) -> int:
     if state.winner == NOBODY:
-        return ONGOING if count > 0 else DRAW
+        return ONGOING if count > 0 and _has_room(state) else DRAW
     return WIN if state.winner == state.turn else LOSS
+
+
+@helper
+def _has_room(state: Record) -> bool:
+    """A rollout does not list its moves, and so has no count of them."""
+    row = 0
+    while row < state.size and not state.empty[row]:
+        row += 1
+    return bool(row < state.size)
+
+
+@helper
+def random_point(state: Record, seed: Array) -> int:
+    """Drawing until a point is empty is several times as fast as listing them all."""
+    while True:
+        point = random_below(seed, state.size * state.size)
+        if state.empty[point // state.size] >> point % state.size & 1:
+            return point
 
 
 @helper
@@ -58,4 +76,14 @@ def solve(state: Record, actions: Array, count: int) -> int:
     return win_by_fours(state, _LEAF_BUDGET, scratch(LONGEST_WIN, np.int64))
 
 
-RULES = Rules(STATE, MOST_POINTS, play, list_actions, judge, key, solve=solve, narrow=keep_defences)
+RULES = Rules(
+    STATE,
+    MOST_POINTS,
+    play,
+    list_actions,
+    judge,
+    key,
+    solve=solve,
+    narrow=keep_defences,
+    rollout_action=random_point,
+)
