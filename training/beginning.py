@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import TrainingError
 from ..nets.loading import net_path
 from .models.files import create_model, export, import_model, model_of
+from .models.growth import grown
 from .models.model import Model
 from .plan import Plan
 from .provenance import provenance
@@ -25,7 +26,7 @@ class Beginning(NamedTuple):
 
 
 def begin(plan: Plan, recipe: Recipe) -> Beginning:
-    """Writes nothing. A net that exists keeps its shape, whatever the recipe's is."""
+    """Writes nothing. A net that exists keeps its shape, unless the plan's changes grow it."""
     starts = Starts(plan.game, recipe.options, np.random.default_rng())
     learner_state = None
     if plan.folder.state.exists():
@@ -50,6 +51,7 @@ def _first_model(plan: Plan, recipe: Recipe, starts: Starts) -> tuple[Model, Run
         model = create_model(recipe.net, starts.first_game)
     else:
         model, info = import_model(net_path(str(plan.from_net), plan.game))
+        model = grown(model, {key: getattr(recipe.net, key) for key in plan.net_keys})
         state.inherited = info.provenance
     try:
         made = provenance(state, recipe.name, games=0, positions=0, steps=0)

@@ -54,6 +54,11 @@ class Plan:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return max((cores or 1) - self.learners * self.threads, 0)
 
+    @property
+    def net_keys(self) -> list[str]:
+        """What the changes set in the recipe's `net` table."""
+        return [key.removeprefix("net.") for key in self.changes if key.startswith("net.")]
+
     def resolve_recipe(self) -> Recipe:
         if isinstance(self.recipe, Recipe):
             return self.recipe

@@ -1,0 +1,56 @@
+import pytest
+import torch
+
+from sanqi.errors import TrainingError
+from sanqi.nets.runner import Net
+from sanqi.training.models.growth import grown
+from support.training import (
+    batch_of,
+    random_episode,
+    scrambled,
+    small_game,
+    tiny_recipe,
+    train_briefly,
+)
+
+
+@torch.no_grad()
+def answers(model, game):
+    batch = batch_of(random_episode(game, most_plies=30), model.encoding)
+    predicted = model(torch.from_numpy(batch.planes), torch.from_numpy(batch.features))
+    return [head for head in predicted if head is not None]
+
+
+@pytest.mark.parametrize(
+    ("name", "shape"), [("go", {"blocks": 5}), ("chess", {"blocks": 3, "encoding": "tactical"})]
+)
+def test_a_grown_net_answers_as_before(name, shape):
+    game = small_game(name)
+    small = scrambled(tiny_recipe("fast", name), game)
+    large = grown(small, shape)
+    assert len(large.blocks) == shape["blocks"]
+    assert large.encoding.name == shape.get("encoding", "compact")
+    torch.testing.assert_close(answers(large, game), answers(small, game), rtol=1e-4, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("preset", "key", "value"),
+    [
+        ("fast", "blocks", 1),
+        ("fast", "channels", 16),
+        ("fast", "encoding", "alphazero"),
+        ("fast", "family", "published"),
+        ("alphazero", "blocks", 3),
+    ],
+)
+def test_other_changes_of_shape_are_refused(preset, key, value):
+    model = scrambled(tiny_recipe(preset, "chess"), small_game("chess"))
+    with pytest.raises(TrainingError, match=rf"net\.{key} = .*cannot become"):
+        grown(model, {key: value})
+
+
+def test_a_run_grows_the_net_that_it_begins_with_and_resumes(tmp_path):
+    first = train_briefly(tmp_path / "first")
+    for _ in range(2):
+        second = train_briefly(tmp_path / "second", from_net=first, changes={"net.blocks": 4})
+    assert Net(second).info.architecture["blocks"] == 4
