@@ -1,4 +1,4 @@
-"""What a net says of one position, without search."""
+"""What a net says of positions, without search."""
 
 from dataclasses import dataclass
 
@@ -25,17 +25,30 @@ class RawOutput:
 
 
 def evaluate_raw(net: Net, position: Position) -> RawOutput:
-    game = position.game
+    return evaluate_all_raw(net, [position])[0]
+
+
+def evaluate_all_raw(net: Net, positions: list[Position]) -> list[RawOutput]:
+    """In one batch, so their boards have one shape."""
+    game = positions[0].game
     require_fit(net.info, game)
-    inputs = encode(net.encoding, [position])
+    inputs = encode(net.encoding, positions)
     answers = dict(
         zip(net.outputs, net.run(inputs.planes, inputs.features, net.outputs), strict=True)
     )
-    AnswerShapes(net, game).require(answers, 1)
+    AnswerShapes(net, game).require(answers, len(positions))
     require_finite(answers.values())
-    heads = {name: answer[0] for name, answer in answers.items()}
+    return [
+        _read(
+            {name: answer[row] for name, answer in answers.items()}, position, inputs.indices[row]
+        )
+        for row, position in enumerate(positions)
+    ]
+
+
+def _read(heads: dict[str, Array], position: Position, indices: Array) -> RawOutput:
     actions = position.legal_actions
-    logits = heads[contract.POLICY][inputs.indices[0, : len(actions)]].astype(np.float64)
+    logits = heads[contract.POLICY][indices[: len(actions)]].astype(np.float64)
     weights = np.exp(logits - logits.max(initial=-np.inf))
     wdl = tuple(heads[contract.WDL].tolist()) if contract.WDL in heads else None
 

@@ -15,13 +15,14 @@ import torch
 import sanqi
 from sanqi.cli.main import main
 from sanqi.engine.games import create_game
+from sanqi.nets.encodings import find_encoding
 from sanqi.nets.loading import open_net
 from sanqi.nets.raw import evaluate_raw
 from sanqi.training.data.shards import Shard
 from sanqi.training.folder import RunFolder
 from sanqi.training.recipes.files import load_recipe
 from sanqi.training.state import load_checkpoint
-from support.training import provenance_of, training_rows
+from support.training import batch_of, provenance_of, training_rows
 
 SAMPLES = Path(__file__).parent / "samples/1"
 GAMES = {
@@ -44,6 +45,13 @@ def test_stored_actions_keep_their_meaning(name):
     assert start.line_names(episode.plies["action"].tolist()) == GAMES[name].split()
     assert episode.policy["action"].tolist() == episode.plies["action"].tolist()
     assert (episode.result, episode.margin) == ((1, 72.5) if name == "go" else (None, None))
+
+
+def test_a_teachers_view_of_the_board_reads_as_it_did():
+    (episode,) = Shard(0, 0, SAMPLES.parent / "2/games/go.games").read()
+    batch = batch_of(episode, find_encoding("go", "compact"))
+    assert batch.score.tolist() == [2.5]
+    assert batch.ownership.tolist() == [[[-1, -0.75, -0.5], [-0.25, 0, 0.25], [0.5, 0.75, 1]]]
 
 
 def test_the_net_answers_as_it_did(run):

@@ -11,7 +11,7 @@ from ...engine.games.game import Game, State
 from ...engine.leaves import ACTION, LeafBatch
 from ...nets.encodings.encoding import Encoding, Inputs
 from ...nets.symmetry import turn_planes
-from .episode import UNKNOWN, Episode, for_side
+from .episode import SURELY_OWNED, UNKNOWN, Episode, for_side
 from .targets import TARGET
 from .window import Sample
 
@@ -117,11 +117,13 @@ def _policies(samples: Sequence[Sample], targets: Array, actions: Array, legal: 
 def _ownership(samples: Sequence[Sample], turns: Array) -> Array:
     shape = samples[0][0].episode.game.board_shape
     ownership = np.full((len(samples), *shape), UNKNOWN, np.float32)
-    for row, (lesson, _) in enumerate(samples):
-        if len(lesson.episode.ownership):
-            ownership[row] = lesson.episode.ownership.reshape(shape)
-    signed: Array = for_side(turns[:, None, None], ownership)
-    return signed
+    for row, (lesson, position) in enumerate(samples):
+        episode = lesson.episode
+        if len(episode.owners):
+            ownership[row] = episode.owners.reshape(-1, *shape)[position] / SURELY_OWNED
+        elif len(episode.ownership):
+            ownership[row] = for_side(turns[row], episode.ownership.reshape(shape))
+    return ownership
 
 
 def _turn_in_place(batch: Batch, encoding: Encoding, group: int) -> None:

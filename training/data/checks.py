@@ -10,7 +10,7 @@ from ...engine.games.game import Game, State
 from ...engine.games.outside.own import OwnGame
 from ...engine.leaves import ONGOING
 from ...errors import PositionError, TrainingError
-from .episode import Episode, for_side
+from .episode import SURELY_OWNED, Episode, for_side
 
 if TYPE_CHECKING:
     from ...engine.games.go.game import Go
@@ -44,6 +44,9 @@ def _fault_of_fields(episode: Episode) -> str | None:
         "policy": episode.plies["entries"].sum() == len(shares)
         and ((shares >= 0) & (shares <= 1)).all(),
         "ownership": len(episode.ownership) in (0, rows * columns),
+        "lead": len(episode.leads) in (0, episode.positions) and np.isfinite(episode.leads).all(),
+        "owner": len(episode.owners) in (0, episode.positions * rows * columns)
+        and (np.abs(episode.owners.astype(np.int16)) <= SURELY_OWNED).all(),
     }
     return next((f"a game has a bad {name}" for name, sound in holds.items() if not sound), None)
 

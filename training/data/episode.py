@@ -6,7 +6,7 @@ import itertools
 import json
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from ...engine.leaves import ONGOING
 from ...errors import SettingError, TrainingError
 from ...storage import inflate
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MOST_BYTES = 256 << 20  # of a pack, compressed or not
 UNKNOWN = math.nan
 PLY = np.dtype(
@@ -32,7 +32,17 @@ PLY = np.dtype(
 )
 ENTRY = np.dtype([("action", "<u2"), ("share", "<f2")])
 NO_POLICY = np.zeros(0, ENTRY)
-_ARRAY_TYPES: tuple[Any, ...] = (PLY, ENTRY, np.int8)  # in the order in which they are packed
+SURELY_OWNED = 100
+# In the order in which they are packed. Format 1 has the first three.
+_ARRAY_TYPES: dict[str, Any] = {
+    "plies": PLY,
+    "policy": ENTRY,
+    "ownership": np.int8,
+    "leads": "<f2",
+    "owners": np.int8,
+}
+_ARRAYS_OF_FORMAT_1 = 3
+_NO_LEADS, _NO_OWNERS = np.zeros(0, np.float16), np.zeros(0, np.int8)
 _LEAST_SHARE = 5e-4
 _DAMAGE = (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError)
 
@@ -49,6 +59,9 @@ class Episode:
     ownership: Array  # int8 [points], positive for side 0; empty if unknown
     # In a game that was not allowed to resign: whether the side that would have did not lose.
     false_resignation: bool | None = None
+    # A teacher's view of each position to learn from, for the side to move; or empty.
+    leads: Array = field(default_factory=lambda: _NO_LEADS)  # [positions], in points
+    owners: Array = field(default_factory=lambda: _NO_OWNERS)  # [positions * points], in percent
 
     @property
     def positions(self) -> int:
@@ -139,10 +152,10 @@ def sparse_policies(actions: Array, shares: Array) -> list[Array]:
 
 
 def pack(episodes: Iterable[Episode]) -> bytes:
-    """Gzip of a JSON line and three arrays for each game. Packs may be joined end to end."""
+    """Gzip of a JSON line and its arrays for each game. Packs may be joined end to end."""
     parts = []
     for episode in episodes:
-        arrays = (episode.plies, episode.policy, episode.ownership)
+        arrays = [getattr(episode, name) for name in _ARRAY_TYPES]
         header = {
             "format": FORMAT_VERSION,
             "game": episode.game.name,
@@ -176,12 +189,12 @@ def _episodes(content: bytes) -> Iterator[Episode]:
         header, offset = json.loads(content[offset:end]), end + 1
         if (version := header.pop("format")) > FORMAT_VERSION:
             raise TrainingError(f"the games have format {version}: upgrade sanqi")
-        arrays = []
-        for kind, length in zip(_ARRAY_TYPES, header.pop("lengths"), strict=True):
-            arrays.append(np.frombuffer(content, kind, length, offset).copy())
-            offset += arrays[-1].nbytes
+        names = list(_ARRAY_TYPES)[: _ARRAYS_OF_FORMAT_1 if version == 1 else None]
+        for name, length in zip(names, header.pop("lengths"), strict=True):
+            header[name] = np.frombuffer(content, _ARRAY_TYPES[name], length, offset).copy()
+            offset += header[name].nbytes
         game = _game(header.pop("game"), header.pop("options"))
-        yield Episode(game, plies=arrays[0], policy=arrays[1], ownership=arrays[2], **header)
+        yield Episode(game, **header)
 
 
 @functools.lru_cache(maxsize=256)

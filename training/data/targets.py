@@ -79,7 +79,10 @@ def lesson_of(episode: Episode, recipe: Recipe, states: Sequence[Moment] = ()) -
     targets["score"] = for_side(plies["turn"], float(margin))
     error = np.nan_to_num(np.abs(plies["value"] - targets["value"]), nan=1.0)
     targets["priority"] = (error + _LEAST_ERROR) ** recipe.replay.priority
-    return Lesson(episode, targets[plies["entries"] > 0], states)
+    targets = targets[plies["entries"] > 0]
+    if len(episode.leads):
+        targets["score"] = episode.leads
+    return Lesson(episode, targets, states)
 
 
 def _returns(searched: Array, rewards: Array, terminated: bool, recipe: Recipe) -> Array:

@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from ...engine.compiled import Array
-from ...engine.games.game import Game
+from ...engine.games.game import Game, Position
 from ...engine.leaves import LOSS, ONGOING
 from ...errors import TrainingError
+from ...nets.contract import OWNERSHIP, SCORE
 from ...nets.loading import net_path, open_net
 from ...nets.runner import Net
 from ..arena.players import create_player
@@ -18,20 +19,25 @@ from ..arena.players.player import Choice, ForfeitError, Player
 from ..data.episode import UNKNOWN, Ending, Episode, GameInProgress, for_side, only, sparse_policies
 from ..data.verdicts import agreed_ending
 from ..recipes.recipe import Recipe
+from .distiller import Distiller
 from .self_player import SelfPlayer
 from .starts import Starts
 from .table import Table
 
 _PROTOCOLS = ("uci:", "usi:", "gtp:")
 _MOST_FAULTS_RUNNING = 3
+_HOPELESS = -0.95  # where a teacher resigns, if the recipe lets it
 
 
 def create_teacher(
     text: str, game_name: str, recipe: Recipe, generator: np.random.Generator
-) -> "EngineTeacher | NetTeacher":
+) -> "EngineTeacher | NetTeacher | Distiller":
     if text.startswith(_PROTOCOLS):
         return EngineTeacher(text, game_name, recipe, generator)
-    return NetTeacher(net_path(text, game_name), game_name, recipe, generator)
+    path, game = net_path(text, game_name), Starts(game_name, recipe.options, generator).first_game
+    heads = open_net(path, game).outputs  # which also refuses a bad net before any work
+    distils = recipe.net.territory and recipe.teacher.visits == 0 and {SCORE, OWNERSHIP} <= {*heads}
+    return (Distiller if distils else NetTeacher)(path, game_name, recipe, generator)
 
 
 class NetTeacher(SelfPlayer):
@@ -42,7 +48,6 @@ class NetTeacher(SelfPlayer):
         super().__init__(game_name, dataclasses.replace(recipe, selfplay=selfplay), generator)
         self.description = f"games of the net {path.name} at {selfplay.visits} visits"
         self._path = path
-        open_net(path, self._starts.first_game)  # refuse a bad one before any work
 
     def use(self, net: bytes) -> None:
         """The learner's net has no part in these games."""
@@ -68,7 +73,7 @@ class EngineTeacher:
         self.description = f"games and evaluations of {self._player.name}{settings}"
         self.outside_seconds = 0.0
         self._game: GameInProgress | None = None
-        self._faults_running = 0
+        self._may_resign, self._faults_running = False, 0
 
     def use(self, net: bytes) -> None:
         """The learner's net has no part in these games."""
@@ -91,7 +96,9 @@ class EngineTeacher:
         self._player.close()
 
     def _begin(self, game: Game) -> GameInProgress:
-        begun = self._starts.begin(game, self._recipe.selfplay.random_plies)
+        selfplay = self._recipe.selfplay
+        self._may_resign = selfplay.resign and self._generator.random() >= selfplay.played_out_share
+        begun = self._starts.begin(game, selfplay.random_plies)
         self._player.new_game(game.position())
         return begun
 
@@ -102,16 +109,24 @@ class EngineTeacher:
         if choice.action is None:
             return Ending(for_side(position.turn, LOSS))
         policy, value = self._lesson(choice.action, choice)
-        # Without evaluations the outcome is all that teaches values, and a blunder would spoil it.
-        blunders = (
-            not math.isnan(value) and self._generator.random() < self._recipe.teacher.blunder_share
-        )
-        action = self._generator.choice(position.legal_actions) if blunders else choice.action
-        game.play(int(action), policy, value)
+        # Without evaluations the outcome is all that teaches values, and a slip would spoil it.
+        slip = None if math.isnan(value) else self._slip(position, policy)
+        game.play(choice.action if slip is None else slip, policy, value)
         if game.position.outcome != ONGOING:
             return agreed_ending(game.position)
+        if self._may_resign and value < _HOPELESS:
+            return Ending(for_side(position.turn, LOSS))
         most_plies = self._recipe.selfplay.length_limit * position.game.typical_plies
         return Ending(None) if len(game.position.actions) >= most_plies else None
+
+    def _slip(self, position: Position, policy: Array) -> int | None:
+        """A move to play instead of the best, if any: a blunder, or early on a lesser line."""
+        if self._generator.random() < self._recipe.teacher.blunder_share:
+            return int(self._generator.choice(position.legal_actions))
+        if len(position.actions) >= self._recipe.selfplay.sampled_plies:
+            return None
+        race = policy["share"] / self._generator.exponential(size=len(policy))
+        return int(policy["action"][race.argmax()])
 
     def _lesson(self, best: int, choice: Choice) -> tuple[Array, float]:
         teacher, by_action = self._recipe.teacher, dict(reversed(choice.lines))

@@ -1,12 +1,19 @@
 import contextlib
+import dataclasses
 import itertools
 
 import numpy as np
 import pytest
 
 from sanqi.engine.games import create_game
-from sanqi.errors import NetError, SettingError
+from sanqi.errors import NetError, SettingError, TrainingError
+from sanqi.nets.loading import open_net
+from sanqi.nets.raw import evaluate_raw
+from sanqi.training.data.checks import require_sound
+from sanqi.training.data.episode import pack, unpack
+from sanqi.training.data.targets import lesson_of
 from sanqi.training.duel import duel
+from sanqi.training.models.files import export
 from sanqi.training.selfplay.resignation import Resignation
 from sanqi.training.selfplay.source import create_source
 from sanqi.training.selfplay.starts import Starts
@@ -14,7 +21,7 @@ from sanqi.training.selfplay.table import Table, outcome_at_the_limit
 from support.nets import constant_net
 from support.outside import program
 from support.stubs import Stub
-from support.training import small_game, tiny_recipe
+from support.training import batch_of, scrambled, small_game, tiny_recipe
 
 TICTACTOE = create_game("tictactoe")
 
@@ -158,3 +165,52 @@ def test_a_net_teaches_its_raw_answers(tmp_path):
     assert (opening[0], opening[1]) == pytest.approx((0.2, 0.1), abs=0.01)
     assert episodes[0].plies["value"][0] == pytest.approx(0.3, abs=0.01)
     assert len({int(each.plies["action"][0]) for each in episodes}) > 3
+
+
+def stockfish_games(count, **changes):
+    recipe = tiny_recipe("supervised", "chess", teacher__options__depth=2, **changes)
+    with contextlib.closing(
+        create_source("chess", recipe, f"uci:{program('stockfish')}", [0])
+    ) as s:
+        return games_of(s, count)
+
+
+@pytest.mark.parametrize("plies", [0, 8])
+def test_a_teacher_varies_its_opening_among_its_lines(plies):
+    calm = {
+        "selfplay__random_plies": 0,
+        "teacher__blunder_share": 0,
+        "selfplay__length_limit": 0.05,
+    }
+    episodes = stockfish_games(5, selfplay__sampled_plies=plies, **calm)
+    assert len({each.plies["action"].tobytes() for each in episodes}) == (5 if plies else 1)
+    assert all(set(each.plies["action"]) <= set(each.policy["action"]) for each in episodes)
+
+
+def test_a_teacher_resigns_hopeless_games():
+    settings = {"selfplay__resign": True, "selfplay__played_out_share": 0.01}
+    episodes = stockfish_games(5, teacher__blunder_share=0.3, **settings)
+    resigned = [each for each in episodes if each.result and not each.complete]
+    assert resigned
+    for each in resigned:
+        assert each.result == 2 * each.plies["turn"][-1] - 1 and each.plies["value"][-1] < -0.9
+
+
+def test_a_go_net_teaches_its_view_of_the_score_and_of_every_point(tmp_path):
+    game, path = create_game("go", size=5), tmp_path / "net.onnx"
+    recipe = tiny_recipe("supervised", "go", options__size=5, selfplay__random_plies=5)
+    model = scrambled(recipe, game)
+    model.ownership.weight.data *= 5
+    path.write_bytes(export(model, {}, {}))
+    episodes = unpack(pack(games_of(create_source("go", recipe, str(path), [0]), 6)))
+    assert any(each.positions < len(each.plies) for each in episodes)
+    for episode in episodes:
+        require_sound(episode)
+        batch, teacher = batch_of(episode, model.encoding), open_net(path, game)
+        for row, position in enumerate(lesson_of(episode, recipe).positions()):
+            raw = evaluate_raw(teacher, position)
+            assert batch.score[row] == pytest.approx(raw.score, rel=0.01, abs=0.01)
+            assert batch.ownership[row].ravel() == pytest.approx(raw.ownership, abs=0.01)
+    for field in ("leads", "owners"):
+        with pytest.raises(TrainingError, match=f"bad {field[:-1]}"):
+            require_sound(dataclasses.replace(episode, **{field: getattr(episode, field)[1:]}))
