@@ -22,6 +22,7 @@ from ..engine.search.constants import SearchConstants
 from ..engine.search.store import TreeStore
 from ..engine.search.tree import Tree
 from ..nets.encodings import find_encoding
+from ..nets.loading import describe_net, has_shipped_net, net_path
 
 _TOY_BYTES = 1 << 12
 
@@ -36,8 +37,11 @@ def start_if_cold(game: Game) -> None:
         threading.Thread(target=process.wait, daemon=True).start()
 
 
-def _compile_default_encoding(game: CompiledGame) -> None:
-    batch, encoding = LeafBatch(1, 1), find_encoding(game.name, "compact")
+def _compile_shipped_encoding(game: CompiledGame) -> None:
+    if not has_shipped_net(game.name):
+        return
+    _, info = describe_net(net_path("", game.name), lambda message: None)
+    batch, encoding = LeafBatch(1, 1), find_encoding(game.name, info.encoding)
     batch.states = np.zeros(1, game.rules.state)
     encoding.encode(batch, np.arange(0), encoding.allocate(game, 1))
 
@@ -60,7 +64,7 @@ def _compile_advisers(game: Game) -> None:
 def main() -> None:
     game = create_game(sys.argv[1])
     assert isinstance(game, CompiledGame)
-    _compile_default_encoding(game)
+    _compile_shipped_encoding(game)
     _compile_tree()
     _compile_advisers(game)
 

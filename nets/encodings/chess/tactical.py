@@ -24,6 +24,7 @@ from ....engine.games.chess.board import attackers, king_safety, moment, piece_o
 from ....engine.games.chess.exchanges import MATE, WORTH, exchange_gain, forced_gain, is_forcing
 from ....engine.games.chess.moves import MAX_ACTIONS, list_actions, pushes
 from ..encoding import Encoding
+from ..leads import LEAD_FEATURES, write_lead
 from . import compact
 from .compact import write_inputs as write_compact
 from .planes import MIRROR, SEEN
@@ -36,10 +37,11 @@ GAIN, GAINER = MOBILITY + 1, MOBILITY + 3  # pairs: the target and origin of a m
 THREAT, FORK = GAINER + 2, GAINER + 4  # pairs: the best and next best prey after a safe move here
 PLANES = FORK + 2
 
-# Features, all in pairs. The leads are in material, after our best forcing move.
-BEST_GAIN, BEST_FORK, MATES, ALL_MOBILITY, SAFE_CHECKS, SMALL_LEAD, LEAD, GREAT_LEAD, FEATURES = (
-    range(compact.FEATURES, compact.FEATURES + 18, 2)
+# Features, in pairs. The lead is in material, after our best forcing move.
+BEST_GAIN, BEST_FORK, MATES, ALL_MOBILITY, SAFE_CHECKS, LEAD = range(
+    compact.FEATURES, compact.FEATURES + 12, 2
 )
+FEATURES = LEAD + LEAD_FEATURES
 
 _FULL_MOBILITY, _FULL_SIDE_MOBILITY, _MANY_CHECKS = 8, 48, 4
 _FULL_LEADS = np.array([2, 6, 24])
@@ -88,8 +90,7 @@ def _write_leads(state: Record, lead: int, features: Array) -> None:
     for piece in range(KING):
         pieces = state.pieces[piece]
         lead += WORTH[piece] * (popcount(pieces & ours) - popcount(pieces & theirs))
-    for scale in range(len(_FULL_LEADS)):
-        features[SMALL_LEAD + 2 * scale + (lead < 0)] = min(abs(lead) / _FULL_LEADS[scale], 1.0)
+    write_lead(lead, _FULL_LEADS, features[LEAD:])
 
 
 @helper

@@ -6,6 +6,7 @@ Where there are two of something, the mover's comes first.
 import numpy as np
 
 from ....engine.compiled import Array, Record, helper, scratch
+from ....engine.games.shogi.exchanges import WORTH
 from ....engine.games.shogi.geometry import (
     CELLS,
     COLUMNS,
@@ -42,24 +43,23 @@ from .common import ARRIVALS, MOST_ATTACKED, arrival, list_attacked
 # Planes.
 _PIECES, _PIECE_PLANES = 0, 10  # each side's kinds; all that move as a gold share a plane
 _PROMOTED_TO_GOLD = 20  # of either side
-_ATTACKED = 21
+ATTACKED = 21
 _ATTACKERS = 23  # their number
 _CHEAPEST_ATTACKER = 25  # the cheaper, the higher
 _NEAR_KING = 27
 _CHECKER = 29
 _CHECKING_DROP = 30  # a piece in the mover's hand would give check here
 _ADVANCE = 31  # rises towards the far rank, and shows where the board ends
-_PLANES = 32
+PLANES = 32
 
 # Features.
 _HAND_KINDS = KING - PAWN
 _HOLDS, _HAND_COUNTS = 0, 2 * _HAND_KINDS
 _IN_CHECK, _REPETITIONS, _MATERIAL, _DECLARATION = range(4 * _HAND_KINDS, 4 * _HAND_KINDS + 4)
-_FEATURES = _DECLARATION + 2
+FEATURES = _DECLARATION + 2
 
-# By kind. Worth is in pawns.
+# By kind.
 _PLANE_OF_KIND = np.array([0, 0, 1, 2, 3, 4, 5, 6, 7, 6, 6, 6, 6, 8, 9])
-_WORTH = np.array([0, 1, 3, 4, 5, 8, 10, 6, 0, 5, 5, 5, 6, 10, 12])
 _CHEAPNESS = np.array([0, 8, 7, 6, 5, 3, 2, 4, 1, 8, 7, 6, 5, 2, 1]) / 8
 _FULL_HAND = np.array([0, 8, 4, 4, 4, 2, 2, 4])
 _MANY_ATTACKERS, _DECISIVE_LEAD, _DECLARING_POINTS = 4, 64, 28
@@ -100,10 +100,10 @@ def _write_piece(board: Record, origin: int, planes: Array) -> int:
         seen = SEEN_BY[side, attacked[index]]
         number = _ATTACKERS + whose, ROWS[seen], COLUMNS[seen]
         cheapest = _CHEAPEST_ATTACKER + whose, ROWS[seen], COLUMNS[seen]
-        planes[_ATTACKED + whose, ROWS[seen], COLUMNS[seen]] = 1
+        planes[ATTACKED + whose, ROWS[seen], COLUMNS[seen]] = 1
         planes[number] = min(planes[number] + 1 / _MANY_ATTACKERS, 1.0)
         planes[cheapest] = max(planes[cheapest], _CHEAPNESS[kind])
-    worth: int = _WORTH[kind]
+    worth: int = WORTH[kind]
     return worth * (1 - 2 * whose)
 
 
@@ -127,7 +127,7 @@ def _write_hand(board: Record, whose: int, features: Array) -> int:
         count, place = held(board.hands[owner], kind), whose * _HAND_KINDS + kind - PAWN
         features[_HOLDS + place] = count > 0
         features[_HAND_COUNTS + place] = min(count / _FULL_HAND[kind], 1.0)
-        worth += count * _WORTH[kind]
+        worth += count * WORTH[kind]
     if has_entered(board, owner):
         pieces, points = declaration_counts(board, owner)
         shares = min(pieces / PIECES_TO_DECLARE, 1.0) + min(points / _DECLARING_POINTS, 1.0)
@@ -145,4 +145,4 @@ def write_indices(state: Record, actions: Array, count: int, indices: Array) -> 
         ]
 
 
-COMPACT = Encoding("compact", _PLANES, _FEATURES, ARRIVALS, 0, write_inputs, write_indices)
+COMPACT = Encoding("compact", PLANES, FEATURES, ARRIVALS, 0, write_inputs, write_indices)

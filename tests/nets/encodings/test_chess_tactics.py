@@ -45,9 +45,9 @@ def test_a_quiet_fork_and_the_lead_after_the_captures():
         CHESS.position("7k/6pp/2r1n3/8/3P4/8/8/3RK3 w - - 0 1"), "tactical"
     )
     assert named(planes[tactical.FORK]) == {"d5": 2}, "the rook defends the knight"
-    assert features[tactical.LEAD : tactical.LEAD + 2] == pytest.approx([0, 4 / 6])
+    assert features[tactical.LEAD :] == pytest.approx([0, 1, 0, 4 / 6, 0, 4 / 24])
     _, features, _ = encoded(CHESS.position("r3k3/8/8/3N4/8/8/8/4K3 w - - 0 1"), "tactical")
-    assert features[tactical.LEAD : tactical.LEAD + 2] == pytest.approx([3 / 6, 0])
+    assert features[tactical.LEAD :] == pytest.approx([1, 0, 3 / 6, 0, 3 / 24, 0])
 
 
 def test_it_extends_compact_and_is_the_same_for_both_colours():
