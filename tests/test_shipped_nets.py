@@ -1,0 +1,45 @@
+"""The shipped nets are what the package says they are, and their training can be repeated."""
+
+import runpy
+import subprocess
+import sys
+
+import pytest
+from support.outside import REPOSITORY, program
+
+from sanqi.nets.loading import SHIPPED, describe_net
+from sanqi.training.recipes.files import load_recipe
+
+SCRIPT = REPOSITORY / "scripts" / "train_shipped.py"
+RUNS = runpy.run_path(str(SCRIPT))["RUNS"]
+
+
+def info_of(path):
+    return describe_net(path, print)[1]
+
+
+def test_all_nets_are_listed_and_small():
+    nets = list(SHIPPED.glob("*.onnx"))
+    assert {net.stem for net in nets} == set(RUNS)
+    assert sum(net.stat().st_size for net in nets) < 20e6
+
+
+@pytest.mark.parametrize("game", RUNS)
+def test_the_listed_runs_are_those_in_the_net(game):
+    info = info_of(SHIPPED / f"{game}.onnx")
+    for listed, made in zip(RUNS[game], info.provenance["runs"], strict=True):
+        assert made["recipe"] == ("supervised" if "teacher" in listed else "fast")
+        assert ("self-play" in made["data"]) == ("teacher" not in listed)
+        seconds_of_one_core = min(made["seconds"], made["cpu_seconds"])
+        assert listed["minutes"] == pytest.approx(seconds_of_one_core / 60, rel=0.05)
+        load_recipe(made["recipe"], game, listed.get("set"))
+
+
+def test_the_command_makes_a_net_of_the_shipped_shape(tmp_path):
+    program("stockfish")
+    command = [sys.executable, SCRIPT, "chess", tmp_path, "--scale=0.0005"]
+    subprocess.run(command, check=True, timeout=300)
+    made = info_of(tmp_path / str(len(RUNS["chess"])) / "latest.onnx")
+    shipped = info_of(SHIPPED / "chess.onnx")
+    assert made.architecture == shipped.architecture
+    assert len(made.provenance["runs"]) == len(shipped.provenance["runs"])
