@@ -5,10 +5,10 @@ import subprocess
 import sys
 
 import pytest
-from support.outside import REPOSITORY, program
 
 from sanqi.nets.loading import SHIPPED, describe_net
 from sanqi.training.recipes.files import load_recipe
+from support.outside import REPOSITORY, program
 
 SCRIPT = REPOSITORY / "scripts" / "train_shipped.py"
 RUNS = runpy.run_path(str(SCRIPT))["RUNS"]

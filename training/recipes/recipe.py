@@ -62,6 +62,7 @@ class TeacherRecipe:
     value_scale: float = number(400.0, 1)  # centipawns that are worth tanh(1)
     temperature: float = number(25.0, 1e-3)  # in centipawns: makes a policy of its lines
     blunder_share: float = number(0.05, 0, 1)  # of moves that are played at random
+    pupil_share: float = number(0.0, 0, 1)  # of moves that are drawn from the learner's policy
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from ...engine.leaves import LOSS, ONGOING
 from ...errors import TrainingError
 from ...nets.contract import OWNERSHIP, SCORE
 from ...nets.loading import net_path, open_net
+from ...nets.raw import evaluate_raw
 from ...nets.runner import Net
 from ..arena.players import create_player
 from ..arena.players.player import Choice, ForfeitError, Player
@@ -20,7 +21,7 @@ from ..data.episode import UNKNOWN, Ending, Episode, GameInProgress, for_side, o
 from ..data.verdicts import agreed_ending
 from ..recipes.recipe import Recipe
 from .distiller import Distiller
-from .self_player import SelfPlayer
+from .self_player import SelfPlayer, start_net
 from .starts import Starts
 from .table import Table
 
@@ -57,7 +58,10 @@ class NetTeacher(SelfPlayer):
 
 
 class EngineTeacher:
-    """The engine plays both sides. Now and then a random move gives it a mistake to punish."""
+    """The engine plays both sides, but for random moves and its pupil's, which it gets to punish.
+
+    The pupil's mistakes lead to the positions that the pupil's own search will have to judge.
+    """
 
     def __init__(
         self, command: str, game_name: str, recipe: Recipe, generator: np.random.Generator
@@ -74,9 +78,12 @@ class EngineTeacher:
         self.outside_seconds = 0.0
         self._game: GameInProgress | None = None
         self._may_resign, self._faults_running = False, 0
+        self._net = b""
+        self._pupils: dict[tuple[int, int], Net] = {}  # the learner's newest net, by board shape
 
     def use(self, net: bytes) -> None:
-        """The learner's net has no part in these games."""
+        self._net = net
+        self._pupils.clear()
 
     def play(self) -> list[Episode]:
         try:
@@ -120,13 +127,22 @@ class EngineTeacher:
         return Ending(None) if len(game.position.actions) >= most_plies else None
 
     def _slip(self, position: Position, policy: Array) -> int | None:
-        """A move to play instead of the best, if any: a blunder, or early on a lesser line."""
+        """A move to play instead of the best, if any: a blunder, the pupil's, or a lesser line."""
         if self._generator.random() < self._recipe.teacher.blunder_share:
             return int(self._generator.choice(position.legal_actions))
+        if (share := self._recipe.teacher.pupil_share) and self._generator.random() < share:
+            return self._pupils_move(position)
         if len(position.actions) >= self._recipe.selfplay.sampled_plies:
             return None
         race = policy["share"] / self._generator.exponential(size=len(policy))
         return int(policy["action"][race.argmax()])
+
+    def _pupils_move(self, position: Position) -> int:
+        shape = position.game.board_shape
+        if shape not in self._pupils:
+            self._pupils[shape] = start_net(self._net, "fp32", [position])
+        policy = evaluate_raw(self._pupils[shape], position).policy
+        return int(self._generator.choice(list(policy), p=list(policy.values())))
 
     def _lesson(self, best: int, choice: Choice) -> tuple[Array, float]:
         teacher, by_action = self._recipe.teacher, dict(reversed(choice.lines))

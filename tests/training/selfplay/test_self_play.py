@@ -7,6 +7,7 @@ import pytest
 
 from sanqi.engine.games import create_game
 from sanqi.errors import NetError, SettingError, TrainingError
+from sanqi.nets.encodings import find_encoding
 from sanqi.nets.loading import open_net
 from sanqi.nets.raw import evaluate_raw
 from sanqi.training.data.checks import require_sound
@@ -185,6 +186,26 @@ def test_a_teacher_varies_its_opening_among_its_lines(plies):
     episodes = stockfish_games(5, selfplay__sampled_plies=plies, **calm)
     assert len({each.plies["action"].tobytes() for each in episodes}) == (5 if plies else 1)
     assert all(set(each.plies["action"]) <= set(each.policy["action"]) for each in episodes)
+
+
+def test_the_newest_pupil_moves_and_the_teacher_judges(tmp_path):
+    game, path = create_game("chess"), tmp_path / "pupil.onnx"
+    changes = {"teacher__pupil_share": 1, "teacher__blunder_share": 0, "selfplay__random_plies": 0}
+    recipe = tiny_recipe("supervised", "chess", selfplay__length_limit=0.1, **changes)
+    ranks = 100 * np.arange(find_encoding("chess", "compact").policy_size(game))
+    teacher = f"uci:{program('stockfish')}"
+    with contextlib.closing(create_source("chess", recipe, teacher, [0])) as source:
+        for logits in (ranks, -ranks):
+            path.write_bytes(constant_net(game, logits))
+            source.use(path.read_bytes())
+            [episode], pupil = games_of(source, 1), open_net(path, game)
+            policies = [
+                evaluate_raw(pupil, at).policy for at in lesson_of(episode, recipe).positions()
+            ]
+            assert episode.plies["action"].tolist() == [
+                max(each, key=each.get) for each in policies
+            ]
+            assert not set(episode.plies["action"]) <= set(episode.policy["action"])
 
 
 def test_a_teacher_resigns_hopeless_games():
