@@ -1,5 +1,6 @@
 """How far a prediction is from a batch's targets."""
 
+import math
 from collections.abc import Callable, Mapping
 
 import torch
@@ -14,7 +15,10 @@ _LEAST_LOG_PRIOR = -7.0  # REINFORCE leaves alone a move that is rarer than this
 
 
 def losses_of(
-    prediction: Prediction, batch: Mapping[str, Tensor], reinforce: bool = False
+    prediction: Prediction,
+    batch: Mapping[str, Tensor],
+    reinforce: bool = False,
+    draw_share: float = 1.0,
 ) -> dict[str, Tensor]:
     """Each head's mean loss. `batch` has the fields of `Batch`.
 
@@ -25,7 +29,7 @@ def losses_of(
     likelihood = (batch["policy"] * log_priors).sum(1)
     losses = {
         "policy": -(_reinforced(likelihood, batch["value"]) if reinforce else likelihood).mean(),
-        "value": _value_loss(prediction.value.float(), batch["value"], batch["draw"]),
+        "value": _value_loss(prediction.value.float(), batch["value"], batch["draw"], draw_share),
     }
     if prediction.moves_left is not None:
         target = batch["moves_left"] / PLIES_UNIT
@@ -53,12 +57,26 @@ def _reinforced(likelihood: Tensor, result: Tensor) -> Tensor:
     return likelihood.clamp(min=_LEAST_LOG_PRIOR) * (result - result.mean())
 
 
-def _value_loss(predicted: Tensor, value: Tensor, draw: Tensor) -> Tensor:
+def _value_loss(predicted: Tensor, value: Tensor, draw: Tensor, draw_share: float) -> Tensor:
     if predicted.shape[1] == 1:
         return _where_known(lambda guess, truth: (guess - truth) ** 2, predicted[:, 0], value)
     chances = chances_of(value, draw)
     mean = _where_known(lambda guess, truth: -truth * guess.log_softmax(1), predicted, chances)
-    return mean * chances.shape[1]
+    with_draws = mean * chances.shape[1]
+    if draw_share == 1:
+        return with_draws
+    return _where_known(_points_loss, _points_logit(predicted), value).lerp(with_draws, draw_share)
+
+
+def _points_logit(outcome_logits: Tensor) -> Tensor:
+    """Of the share of the point that is expected, to which a draw gives a half."""
+    win, draw, loss = outcome_logits.unbind(1)
+    half = draw - math.log(2)
+    return win.logaddexp(half) - loss.logaddexp(half)
+
+
+def _points_loss(logit: Tensor, value: Tensor) -> Tensor:
+    return functional.binary_cross_entropy_with_logits(logit, (1 + value) / 2, reduction="none")
 
 
 def _where_known(

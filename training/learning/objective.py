@@ -41,4 +41,5 @@ class Objective(nn.Module):
             return unrolled_losses(self.model, batch)
         planes = batch["planes"].contiguous(memory_format=torch.channels_last)
         prediction = self.model(planes, batch["features"])
-        return losses_of(prediction, batch, reinforce=self._recipe.selfplay.method == "reinforce")
+        reinforce = self._recipe.selfplay.method == "reinforce"
+        return losses_of(prediction, batch, reinforce, self._recipe.loss.draw_share)

@@ -92,6 +92,7 @@ class LossRecipe:
     # each weighed by `value_decay` for every ply that it lies ahead.
     outcome_share: float = number(0.25, 0, 1)
     value_decay: float = number(0.85, 0, 1)
+    draw_share: float = number(1.0, 0, 1)  # of the value loss: it tells a draw from even chances
     # The rest is for MuZero.
     unroll: int = number(5, 1, 50)  # moves
     return_steps: int = number(10, 1, 10_000)  # a task's value target has this many real rewards
