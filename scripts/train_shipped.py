@@ -1,4 +1,4 @@
-"""Repeats the training of a shipped net, run after run as shipped.toml lists them, on one core."""
+"""Repeats the training of a shipped net, run after run as shipped.toml lists them."""
 
 import argparse
 import json
@@ -21,7 +21,8 @@ def settings_in(table):
 
 def command_for(run, number, arguments):
     folder, minutes = arguments.folder / str(number), run["minutes"] * arguments.scale
-    words = [f"--run={folder}", f"--minutes={minutes}", f"--seed={number}", "--workers=0"]
+    words = [f"--run={folder}", f"--minutes={minutes}", f"--seed={number}"]
+    words.append(f"--workers={run.get('workers', 0)}")
     if number > 1:
         words.append(f"--from={arguments.folder / str(number - 1) / 'latest.onnx'}")
     if teacher := run.get("teacher"):

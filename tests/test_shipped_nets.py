@@ -30,8 +30,9 @@ def test_the_listed_runs_are_those_in_the_net(game):
     for listed, made in zip(RUNS[game], info.provenance["runs"], strict=True):
         assert made["recipe"] == ("supervised" if "teacher" in listed else "fast")
         assert ("self-play" in made["data"]) == ("teacher" not in listed)
-        seconds_of_one_core = min(made["seconds"], made["cpu_seconds"])
-        assert listed["minutes"] == pytest.approx(seconds_of_one_core / 60, rel=0.05)
+        cores = 1 + listed.get("workers", 0)
+        seconds = min(made["seconds"], made["cpu_seconds"] / cores)
+        assert listed["minutes"] == pytest.approx(seconds / 60, rel=0.05)
         load_recipe(made["recipe"], game, listed.get("set"))
 
 
