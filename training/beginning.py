@@ -1,6 +1,7 @@
 """What a run starts from: its own checkpoint, another run's net, or nothing."""
 
 import dataclasses
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +18,10 @@ from .recipes.recipe import NetRecipe, Recipe
 from .selfplay.starts import Starts
 from .state import RunState, load_checkpoint
 
+_HOW_TO_GROW = (
+    "a new run with --from can give a `pooled` net more blocks, or an encoding that extends its own"
+)
+
 
 class Beginning(NamedTuple):
     recipe: Recipe
@@ -25,14 +30,15 @@ class Beginning(NamedTuple):
     learner_state: dict[str, Any] | None  # if the run is resumed
 
 
-def begin(plan: Plan, recipe: Recipe) -> Beginning:
+def begin(plan: Plan, recipe: Recipe, say: Callable[[str], None]) -> Beginning:
     """Writes nothing. A net that exists keeps its shape, unless the plan's changes grow it."""
     starts = Starts(plan.game, recipe.options, np.random.default_rng())
     learner_state = None
     if plan.folder.state.exists():
         state, learner_state = load_checkpoint(plan.folder.state)
         model, _ = model_of(state.playing_net)
-        if plan.from_net is None and model.blueprint.net != recipe.net:
+        is_shaped_by_recipe = plan.from_net is None and (plan.net_keys or not state.inherited)
+        if is_shaped_by_recipe and model.blueprint.net != recipe.net:
             raise TrainingError(_difference(model.blueprint.net, recipe.net, plan.folder.path))
     else:
         model, state = _first_model(plan, recipe, starts)
@@ -42,6 +48,9 @@ def begin(plan: Plan, recipe: Recipe) -> Beginning:
     if blueprint.board_shape and starts.board_shapes != {blueprint.board_shape}:
         size, sizes = blueprint.board_shape[0], sorted(rows for rows, _ in starts.board_shapes)
         raise TrainingError(f"this net plays on {size}x{size} only, so not on the sizes {sizes}")
+    for key in plan.net_keys:
+        if (kept := getattr(blueprint.net, key)) != getattr(recipe.net, key):
+            say(f"the net keeps net.{key} = {kept!r}: {_HOW_TO_GROW}")
     return Beginning(dataclasses.replace(recipe, net=blueprint.net), model, state, learner_state)
 
 
@@ -65,5 +74,6 @@ def _difference(existing: NetRecipe, asked: NetRecipe, folder: Path) -> str:
     key = next(key for key, value in vars(existing).items() if value != getattr(asked, key))
     return (
         f"the net in {folder} has net.{key} = {getattr(existing, key)!r}, and the recipe asks for"
-        f" {getattr(asked, key)!r}: start a new run, which can learn from --records {folder}"
+        f" {getattr(asked, key)!r}: start a new run, which can learn from --records {folder};"
+        f" {_HOW_TO_GROW}"
     )

@@ -57,7 +57,10 @@ class Plan:
     @property
     def net_keys(self) -> list[str]:
         """What the changes set in the recipe's `net` table."""
-        return [key.removeprefix("net.") for key in self.changes if key.startswith("net.")]
+        if isinstance(self.recipe, Recipe):
+            return []
+        dotted = [key.removeprefix("net.") for key in self.changes if key.startswith("net.")]
+        return [*dotted, *self.changes.get("net", ())]
 
     def resolve_recipe(self) -> Recipe:
         if isinstance(self.recipe, Recipe):

@@ -76,7 +76,7 @@ def _set_up(
     seed = np.random.SeedSequence(plan.seed).generate_state(1).tolist()
     torch.set_num_threads(plan.threads)
     torch.manual_seed(seed[0])
-    beginning = recipe, model, state, stored = begin(plan, plan.resolve_recipe())
+    beginning = recipe, model, state, stored = begin(plan, plan.resolve_recipe(), progress.say)
     learner = Learner(model, recipe, choose_device(plan.device))
     if stored:
         learner.restore(stored)

@@ -6,34 +6,28 @@ from typing import Any
 
 import torch
 
-from ...errors import TrainingError
+from ...nets.encodings import find_encoding
 from .model import Model
 from .pooled import PooledModel
 
 
 def grown(model: Model, shape: Mapping[str, Any]) -> Model:
-    """`shape` has values for the recipe's `net` table."""
-    old = model.blueprint.net
-    asked = {key: value for key, value in shape.items() if value != getattr(old, key)}
-    if not asked:
+    """`shape` has values for the recipe's `net` table. Those that are no growth are left out."""
+    growth = {key: value for key, value in shape.items() if _is_growth(model, key, value)}
+    if not growth:
         return model
-    blueprint = dataclasses.replace(model.blueprint, net=dataclasses.replace(old, **asked))
-    larger = PooledModel(blueprint) if type(model) is PooledModel else None
-    for key, value in asked.items():
-        if larger is None or not _can_grow(model, larger, key):
-            raise TrainingError(
-                f"this net has net.{key} = {getattr(old, key)!r}, which cannot become {value!r}:"
-                " a `pooled` net can gain blocks, or an encoding that extends its own, and no more"
-            )
-    assert larger is not None
+    net = dataclasses.replace(model.blueprint.net, **growth)
+    larger = PooledModel(dataclasses.replace(model.blueprint, net=net))
     _copy_weights(model, larger)
     return larger
 
 
-def _can_grow(model: Model, larger: Model, key: str) -> bool:
+def _is_growth(model: Model, key: str, value: Any) -> bool:
+    if type(model) is not PooledModel:
+        return False
     if key == "encoding":
-        return larger.encoding.extends is model.encoding
-    return key == "blocks" and larger.blueprint.net.blocks > model.blueprint.net.blocks
+        return find_encoding(model.blueprint.game, value).extends is model.encoding
+    return key == "blocks" and value > model.blueprint.net.blocks
 
 
 @torch.no_grad()

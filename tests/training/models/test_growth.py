@@ -1,9 +1,10 @@
 import pytest
 import torch
 
-from sanqi.errors import TrainingError
 from sanqi.nets.runner import Net
+from sanqi.training.beginning import begin
 from sanqi.training.models.growth import grown
+from sanqi.training.plan import Plan
 from support.training import (
     batch_of,
     random_episode,
@@ -43,10 +44,9 @@ def test_a_grown_net_answers_as_before(name, shape):
         ("alphazero", "blocks", 3),
     ],
 )
-def test_other_changes_of_shape_are_refused(preset, key, value):
+def test_other_changes_of_shape_leave_the_net_as_it_is(preset, key, value):
     model = scrambled(tiny_recipe(preset, "chess"), small_game("chess"))
-    with pytest.raises(TrainingError, match=rf"net\.{key} = .*cannot become"):
-        grown(model, {key: value})
+    assert grown(model, {key: value}) is model
 
 
 def test_a_run_grows_the_net_that_it_begins_with_and_resumes(tmp_path):
@@ -54,3 +54,23 @@ def test_a_run_grows_the_net_that_it_begins_with_and_resumes(tmp_path):
     for _ in range(2):
         second = train_briefly(tmp_path / "second", from_net=first, changes={"net.blocks": 4})
     assert Net(second).info.architecture["blocks"] == 4
+
+
+def shape_and_remarks(run, **settings):
+    plan, said = Plan("tictactoe", run, **settings), []
+    return begin(plan, plan.resolve_recipe(), said.append).recipe.net, said
+
+
+def test_a_run_says_what_it_cannot_change(tmp_path):
+    first = train_briefly(tmp_path / "first")
+    changes = {"net": {"blocks": 3, "channels": 48}}
+    net, (remark,) = shape_and_remarks(tmp_path / "new", from_net=first, changes=changes)
+    assert net.blocks == 3
+    assert f"keeps net.channels = {net.channels}" in remark
+
+    second = tmp_path / "second"
+    train_briefly(second, from_net=first)
+    net, (remark,) = shape_and_remarks(second, from_net=first, changes={"net.blocks": 8})
+    assert net.blocks == 2
+    assert "keeps net.blocks = 2" in remark
+    assert shape_and_remarks(second, recipe="fast") == (net, [])
