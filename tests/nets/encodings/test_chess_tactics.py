@@ -83,3 +83,10 @@ def test_safe_moves_and_mates_agree_with_python_chess():
             assert features[tactical.MATES] or not is_mate
             mates += is_mate
     assert mates > 0
+
+
+def test_a_move_that_loses_material_is_not_safe_and_a_check_is_no_mate():
+    planes, features, _ = encoded(CHESS.position("8/8/5k2/8/p7/8/8/N3K2R w - - 0 1"), "tactical")
+    assert set(named(planes[tactical.SAFE_MOVES + chess.KNIGHT - chess.PAWN])) == {"c2"}
+    assert features[tactical.SAFE_CHECKS] > 0
+    assert not features[tactical.MATES]

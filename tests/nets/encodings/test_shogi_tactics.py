@@ -72,3 +72,9 @@ def test_safe_drops_and_mates_agree_with_cshogi():
         assert is_mate or not features[tactical.MATES], position.text
         mates += features[tactical.MATES]
     assert mates > 0 and drops > 100
+
+
+def test_a_drop_in_front_of_a_pawn_is_not_safe():
+    planes, _, indices = encoded(SHOGI.position("k8/9/9/4p4/9/9/9/9/8K b G 1"), "tactical")
+    drops = planes[tactical.SAFE_DROPS :]
+    assert [drops.flat[indices[move] - 20 * 81] > 0 for move in ("G*5e", "G*4e")] == [False, True]
