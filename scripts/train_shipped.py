@@ -1,4 +1,7 @@
-"""Repeats the training of a shipped net, run after run as shipped.toml lists them."""
+"""Repeats the training of a shipped net, run after run as shipped.toml lists them.
+
+The same command goes on after an interruption. The net is latest.onnx in the last run's folder.
+"""
 
 import argparse
 import json
@@ -42,8 +45,12 @@ def main():
     if arguments.game == "go" and not Path(arguments.go_teacher).is_file():
         parser.error(f"there is no file {arguments.go_teacher}: name it with --go-teacher")
     for number, run in enumerate(RUNS[arguments.game], 1):
+        finished = arguments.folder / f"{number}.finished"
+        if finished.exists():
+            continue
         if code := subprocess.call(command_for(run, number, arguments)):
             sys.exit(code)
+        finished.touch()
 
 
 if __name__ == "__main__":

@@ -40,7 +40,10 @@ def test_the_command_makes_a_net_of_the_shipped_shape(tmp_path):
     program("stockfish")
     command = [sys.executable, SCRIPT, "chess", tmp_path, "--scale=0.0005"]
     subprocess.run(command, check=True, timeout=300)
-    made = info_of(tmp_path / str(len(RUNS["chess"])) / "latest.onnx")
+    net = tmp_path / str(len(RUNS["chess"])) / "latest.onnx"
+    made, content = info_of(net), net.read_bytes()
     shipped = info_of(SHIPPED / "chess.onnx")
     assert made.architecture == shipped.architecture
     assert len(made.provenance["runs"]) == len(shipped.provenance["runs"])
+    subprocess.run(command, check=True, timeout=300)
+    assert net.read_bytes() == content, "finished runs are not trained again"

@@ -81,6 +81,8 @@ def main():
     arguments = parser.parse_args()
     for name in set(arguments.rows) - set(ROWS):
         parser.error(f"no row {name!r}: choose from {', '.join(ROWS)}")
+    if arguments.at_once < 1:
+        parser.error("--at-once must be at least 1")
     if arguments.out:
         arguments.out.mkdir(parents=True, exist_ok=True)
     results = [measure(name, arguments) for name in arguments.rows]

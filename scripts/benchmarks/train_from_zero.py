@@ -12,7 +12,7 @@ def add_names(parser):
 def main():
     arguments = parse_arguments(__doc__, minutes=4, games=20, extend=add_names)
     for name in arguments.names:
-        game = [name, *GAMES[name]]
+        game = [name, *GAMES.get(name, [])]
         folder = trained(game, arguments.run / name, arguments, "--set=rating.share=0.2")
         for row in folder.read_metrics("rating"):
             print(

@@ -37,7 +37,8 @@ def create_teacher(
         return EngineTeacher(text, game_name, recipe, generator)
     path, game = net_path(text, game_name), Starts(game_name, recipe.options, generator).first_game
     heads = open_net(path, game).outputs  # which also refuses a bad net before any work
-    distils = recipe.net.territory and recipe.teacher.visits == 0 and {SCORE, OWNERSHIP} <= {*heads}
+    is_raw = not (recipe.teacher.visits or recipe.selfplay.resign or recipe.selfplay.symmetries)
+    distils = is_raw and recipe.net.territory and {SCORE, OWNERSHIP} <= {*heads}
     return (Distiller if distils else NetTeacher)(path, game_name, recipe, generator)
 
 

@@ -55,6 +55,16 @@ def test_every_head_learns(optimiser, precision):
     assert_learns(tiny_recipe("fast", "go", learner__rate=0.01, **changes), CPU)
 
 
+def test_the_recipe_sets_the_share_of_draws():
+    def first_value_loss(share):
+        recipe = tiny_recipe("fast", "chess", loss__draw_share=share)
+        learner, batch = learner_and_batch(recipe, small_game("chess"))
+        return learner.measure(batch._asdict())["value"]
+
+    assert first_value_loss(0.0) == pytest.approx(math.log(2), abs=0.1)
+    assert first_value_loss(1.0) == pytest.approx(math.log(3), abs=0.1)
+
+
 @pytest.mark.gpu
 @pytest.mark.skipif(choose_device().type == "cpu", reason="needs CUDA or MPS")
 def test_every_head_learns_on_a_gpu():
