@@ -25,9 +25,12 @@ def settings_in(table):
 def command_for(run, number, arguments):
     folder, minutes = arguments.folder / str(number), run["minutes"] * arguments.scale
     words = [f"--run={folder}", f"--minutes={minutes}", f"--seed={number}"]
-    words.append(f"--workers={run.get('workers', 0)}")
+    words += [f"--workers={run.get('workers', 0)}", f"--learners={run.get('learners', 1)}"]
+    earlier = arguments.folder / str(number - 1)
     if number > 1:
-        words.append(f"--from={arguments.folder / str(number - 1) / 'latest.onnx'}")
+        words.append(f"--from={earlier / 'latest.onnx'}")
+    if run.get("same_games"):
+        words.append(f"--records={earlier}")
     if teacher := run.get("teacher"):
         words.append(f"--teacher={arguments.go_teacher if teacher == GO_TEACHER else teacher}")
     words += [f"--set={setting}" for setting in settings_in(run.get("set", {}))]

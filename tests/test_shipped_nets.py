@@ -28,17 +28,18 @@ def test_all_nets_are_listed_and_small():
 def test_the_listed_runs_are_those_in_the_net(game):
     info = info_of(SHIPPED / f"{game}.onnx")
     for listed, made in zip(RUNS[game], info.provenance["runs"], strict=True):
-        assert made["recipe"] == ("supervised" if "teacher" in listed else "fast")
-        assert ("self-play" in made["data"]) == ("teacher" not in listed)
-        cores = 1 + listed.get("workers", 0)
-        seconds = min(made["seconds"], made["cpu_seconds"] / cores)
+        is_taught = "teacher" in listed or "same_games" in listed
+        assert made["recipe"] == ("supervised" if is_taught else "fast")
+        assert ("self-play" in made["data"]) != is_taught
+        has_one_core = not listed.keys() & {"workers", "learners"}
+        seconds = min(made["seconds"], made["cpu_seconds"]) if has_one_core else made["seconds"]
         assert listed["minutes"] == pytest.approx(seconds / 60, rel=0.05)
         load_recipe(made["recipe"], game, listed.get("set"))
 
 
 def test_the_command_makes_a_net_of_the_shipped_shape(tmp_path):
     program("stockfish")
-    command = [sys.executable, SCRIPT, "chess", tmp_path, "--scale=0.0005"]
+    command = [sys.executable, SCRIPT, "chess", tmp_path, "--scale=0.001"]
     subprocess.run(command, check=True, timeout=300)
     net = tmp_path / str(len(RUNS["chess"])) / "latest.onnx"
     made, content = info_of(net), net.read_bytes()
