@@ -2,16 +2,17 @@
 
 import itertools
 
-# As `scripts/benchmarks/levels.py table` prints it. A new chess net needs a new table.
+# From `scripts/benchmarks/levels.py table`. A new chess net needs a new table, which may widen the
+# range but not narrow it: clients have stored their settings.
 LEVEL_BY_ELO = (
     (30, 1.0),
-    (260, 2.0),
-    (560, 3.0),
-    (910, 4.0),
-    (1290, 5.0),
-    (1630, 6.0),
-    (1800, 7.0),
-    (1880, 10.0),
+    (500, 2.0),
+    (820, 3.0),
+    (1410, 4.0),
+    (1640, 5.0),
+    (1830, 6.0),
+    (1970, 8.0),
+    (2040, 10.0),
 )
 LEAST_ELO, MOST_ELO = LEVEL_BY_ELO[0][0], LEVEL_BY_ELO[-1][0]
 

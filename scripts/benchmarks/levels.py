@@ -16,6 +16,10 @@ from sanqi.protocols.uxi.elo import MOST_ELO
 
 STOCKFISH_LEAST_ELO, STOCKFISH_MOST_ELO = 1350, 2850  # in release 15.1
 TOLERANCE = 150
+# In these matches a point of Stockfish's scale is worth about two of Elo. Counted in full, a lead
+# overshoots, and the next level meets an opponent so far off that one side wins every game.
+POINTS_PER_ELO = 0.5
+POINTS_PER_LEVEL = 120  # a guess, which chooses the next level's opponent
 
 
 def against_the_level_below(game_words, level, arguments):
@@ -62,17 +66,17 @@ def check_elo(arguments):
 def table(arguments):
     """From the top down: against Stockfish while its scale reaches, then level against level."""
     ratings, guess = {}, arguments.top
-    for level in range(FULL_STRENGTH, WEAKEST - 1, -1):
+    for level in range(arguments.first, WEAKEST - 1, -1):
         if all(rating >= STOCKFISH_LEAST_ELO for rating, _ in ratings.values()):
             elo = min(max(round(guess), STOCKFISH_LEAST_ELO), STOCKFISH_MOST_ELO)
             options = [f"level={level}"]
             figures = against_stockfish(f"level {level}", arguments.net, options, elo, arguments)
-            ratings[level] = elo + figures["elo"], figures["elo_error"]
+            ratings[level] = elo + POINTS_PER_ELO * figures["elo"], figures["elo_error"]
         else:
             figures = against_the_level_below(["chess"], level + 1, arguments)
             above, error = ratings[level + 1]
             ratings[level] = above - figures["elo"], math.hypot(error, figures["elo_error"])
-        guess = ratings[level][0] - TOLERANCE
+        guess = ratings[level][0] - POINTS_PER_LEVEL
     print_table(ratings)
 
 
@@ -100,7 +104,8 @@ def main():
     add("--visits", type=int, default=5000, help="what full strength gets for a move")
     add("--levels", type=int, nargs="+", help="ladder: only these, each against the one below")
     add("--points", type=int, nargs="+", help="elo: the ratings to check")
-    add("--top", type=int, default=2000, help="table: a guess at full strength's rating")
+    add("--first", type=int, default=FULL_STRENGTH, help="table: the highest level to rate")
+    add("--top", type=int, default=2000, help="table: a guess at that level's rating")
     add("--stockfish", default="stockfish")
     add("--move-time", default="0.05", help="Stockfish's seconds for a move")
     add("--seed", default="1")
