@@ -1,5 +1,6 @@
 import numpy as np
 import onnx
+import onnxruntime
 import pytest
 
 from sanqi.engine.games import create_game
@@ -24,6 +25,19 @@ TICTACTOE = create_game("tictactoe")
 @pytest.fixture(autouse=True)
 def own_cache(tmp_path, monkeypatch):
     monkeypatch.setattr(derived, "cache_folder", lambda: tmp_path)
+
+
+@pytest.fixture
+def exact_integers(monkeypatch):
+    """Without VNNI, x86 saturates sums of products. In play that is for the trial to catch."""
+    create_options = onnxruntime.SessionOptions
+
+    def without_saturation():
+        options = create_options()
+        options.add_session_config_entry("session.x64quantprecision", "1")
+        return options
+
+    monkeypatch.setattr(onnxruntime, "SessionOptions", without_saturation)
 
 
 def public_net(name):
@@ -55,6 +69,7 @@ def assert_faithful(content, net, unseen, agreement, value_error):
         ("go/b7c96h3tfrs-test5-cnorm.bin.gz", "DynamicQuantizeMatMul"),
     ],
 )
+@pytest.mark.usefixtures("exact_integers")
 def test_int8_stays_close_to_fp32_on_positions_not_calibrated_on(name, integer_layers):
     content, net, seen, unseen = public_net(name)
     planes, features, _ = encode(net.encoding, seen)
@@ -99,6 +114,7 @@ def uneven_tower(groups, pre_activation):
 
 
 @pytest.mark.parametrize(("groups", "pre_activation"), [(1, False), (2, False), (1, True)])
+@pytest.mark.usefixtures("exact_integers")
 def test_quiet_channels_keep_their_precision(groups, pre_activation):
     content = uneven_tower(groups, pre_activation)
     seen, unseen = (np.random.default_rng(1).random((2, 200, 8, 5, 5)) < 0.3).astype(np.float32)
