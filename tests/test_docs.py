@@ -19,7 +19,7 @@ def test_the_options_page_is_current():
 def test_links_and_named_scripts_exist(page):
     text = page.read_text(encoding="utf-8")
     links = [page.parent / link for link in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", text)]
-    scripts = [REPOSITORY / name for name in re.findall(r"\bscripts/[\w/]+(?:\.py)?", text)]
+    scripts = [REPOSITORY / name for name in re.findall(r"\bscripts/[\w/]+(?:\.py|\.toml)?", text)]
     assert [path for path in links + scripts if not path.exists()] == []
 
 
