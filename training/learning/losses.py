@@ -65,7 +65,7 @@ def _value_loss(predicted: Tensor, value: Tensor, draw: Tensor, draw_share: floa
     with_draws = mean * chances.shape[1]
     if draw_share == 1:
         return with_draws
-    return _where_known(_points_loss, _points_logit(predicted), value).lerp(with_draws, draw_share)
+    return _where_known(_signed_loss, _points_logit(predicted), value).lerp(with_draws, draw_share)
 
 
 def _points_logit(outcome_logits: Tensor) -> Tensor:
@@ -75,7 +75,8 @@ def _points_logit(outcome_logits: Tensor) -> Tensor:
     return win.logaddexp(half) - loss.logaddexp(half)
 
 
-def _points_loss(logit: Tensor, value: Tensor) -> Tensor:
+def _signed_loss(logit: Tensor, value: Tensor) -> Tensor:
+    """The cross-entropy of a chance that is given as a value in -1..1."""
     return functional.binary_cross_entropy_with_logits(logit, (1 + value) / 2, reduction="none")
 
 
@@ -91,5 +92,4 @@ def _huber(predicted: Tensor, target: Tensor) -> Tensor:
 
 
 def _owner_loss(before_tanh: Tensor, owner: Tensor) -> Tensor:
-    logits, chance = 2 * before_tanh, (1 + owner) / 2
-    return functional.binary_cross_entropy_with_logits(logits, chance, reduction="none")
+    return _signed_loss(2 * before_tanh, owner)
