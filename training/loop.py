@@ -110,6 +110,8 @@ class Loop:
         recipe, state = self.recipe.learner, self.state
         batch = self.learner.objective.draw(self._replay.training, self.generator)
         self._losses.add(self.stepper.step(batch, done))
+        if isinstance(self.stepper, Team):
+            state.cpu_seconds += self.stepper.cpu_seconds_of_last_step
         state.samples += recipe.batch
         state.owed_samples -= recipe.batch
         replay = self.recipe.replay

@@ -20,7 +20,7 @@ class RunState:
     anchor_net: bytes  # ratings are measured against it
     playing_net: bytes  # the one that self-play uses
     seconds: float = 0.0
-    cpu_seconds: float = 0.0  # of the learner and all workers
+    cpu_seconds: float = 0.0  # of all learners and workers
     samples: int = 0
     owed_samples: float = 0.0  # that new games have earned, and no step has used yet
     credited_positions: int = 0  # those that `owed_samples` accounts for

@@ -10,6 +10,7 @@ import os
 import socket
 import sys
 import tempfile
+import time
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -34,6 +35,7 @@ class Team:
     def __init__(self, leader: Learner, recipe: Recipe, size: int) -> None:
         _require_room(leader.device, recipe, size)
         self._leader, self._size = leader, size
+        self.cpu_seconds_of_last_step = 0.0  # in the other processes
         with contextlib.ExitStack() as stack:
             meeting = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "meeting"
             briefing = {
@@ -70,9 +72,12 @@ class Team:
         try:
             for member, share in zip(self._members, shares, strict=True):
                 member.link.send(_encode((share, progress)))
-            return self._leader.step(_share(batch, 0, self._size), progress)
+            losses = self._leader.step(_share(batch, 0, self._size), progress)
+            replies = [member.link.receive() for member in self._members]
         except (EOFError, RuntimeError) as error:
             raise TrainingError(f"a learner process failed: {error}") from error
+        self.cpu_seconds_of_last_step = sum(map(float, replies))
+        return losses
 
 
 def _require_room(device: torch.device, recipe: Recipe, size: int) -> None:
@@ -125,8 +130,10 @@ def _serve(link: Link, rank: int) -> None:
     _join(learner, rank, *briefing["place"])
     with contextlib.suppress(TrainingError):  # the leader meets the same, and reports it
         while True:
+            began = time.process_time()
             share, progress = _decode(link.receive())
             learner.step({name: rows.numpy() for name, rows in share.items()}, progress)
+            link.send(str(time.process_time() - began).encode())
 
 
 if __name__ == "__main__":

@@ -146,6 +146,7 @@ def test_two_gloo_processes_step_as_one_does_on_the_whole_batch():
         for _ in range(4):
             alone.step(batch._asdict(), 0)
             team.step(batch._asdict(), 0)
+    assert team.cpu_seconds_of_last_step > 0, "a net's provenance counts every learner"
     assert not torch.allclose(weights(alone.model), first, atol=1e-3)
     assert torch.allclose(weights(leader.model), weights(alone.model), atol=1e-5)
     with pytest.raises(SettingError, match="shared by 3"):
