@@ -217,6 +217,16 @@ def test_a_teacher_resigns_hopeless_games():
         assert each.result == 2 * each.plies["turn"][-1] - 1 and each.plies["value"][-1] < -0.9
 
 
+@pytest.mark.parametrize("setting", ["selfplay__resign", "selfplay__symmetries"])
+def test_a_go_net_that_resigns_or_turns_the_board_teaches_without_territory(tmp_path, setting):
+    game, path = create_game("go", size=5), tmp_path / "net.onnx"
+    recipe = tiny_recipe("supervised", "go", options__size=5, **{setting: True})
+    path.write_bytes(export(scrambled(recipe, game), {}, {}))
+    for episode in games_of(create_source("go", recipe, str(path), [0]), 3):
+        require_sound(episode)
+        assert episode.positions > 0 and len(episode.owners) == 0
+
+
 def test_a_go_net_teaches_its_view_of_the_score_and_of_every_point(tmp_path):
     game, path = create_game("go", size=5), tmp_path / "net.onnx"
     recipe = tiny_recipe("supervised", "go", options__size=5, selfplay__random_plies=5)
