@@ -26,11 +26,10 @@ def command_for(run, number, arguments):
     folder, minutes = arguments.folder / str(number), run["minutes"] * arguments.scale
     words = [f"--run={folder}", f"--minutes={minutes}", f"--seed={number}"]
     words += [f"--workers={run.get('workers', 0)}", f"--learners={run.get('learners', 1)}"]
-    earlier = arguments.folder / str(number - 1)
     if number > 1:
-        words.append(f"--from={earlier / 'latest.onnx'}")
-    if run.get("same_games"):
-        words.append(f"--records={earlier}")
+        words.append(f"--from={arguments.folder / str(number - 1) / 'latest.onnx'}")
+    if earlier := run.get("games_of"):
+        words += ["--records", *(str(arguments.folder / str(each)) for each in earlier)]
     if teacher := run.get("teacher"):
         words.append(f"--teacher={arguments.go_teacher if teacher == GO_TEACHER else teacher}")
     words += [f"--set={setting}" for setting in settings_in(run.get("set", {}))]

@@ -28,7 +28,7 @@ def test_all_nets_are_listed_and_small():
 def test_the_listed_runs_are_those_in_the_net(game):
     info = info_of(SHIPPED / f"{game}.onnx")
     for listed, made in zip(RUNS[game], info.provenance["runs"], strict=True):
-        is_taught = "teacher" in listed or "same_games" in listed
+        is_taught = "teacher" in listed or "games_of" in listed
         assert made["recipe"] == ("supervised" if is_taught else "fast")
         assert ("self-play" in made["data"]) != is_taught
         has_one_core = not listed.keys() & {"workers", "learners"}
