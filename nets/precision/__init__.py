@@ -11,7 +11,7 @@ from ..derived import derive
 from ..metadata import require_self_contained
 
 # Raise it when a change here should make users' cached choices again.
-_VERSION = 2
+_VERSION = 3
 _AUTOMATIC = {"cpu": "int8", "coreml": "fp32"}  # and fp16 on any other provider
 
 

@@ -16,6 +16,9 @@ from .statistics import Statistics
 from .weights import input_emphasis
 
 _LEVELS = 255
+# Without VNNI, x86 adds pairs of products in 16 bits. Inputs are often at their greatest side by
+# side, and at this many levels their pairs cannot overflow.
+_INPUT_LEVELS = 127
 # Channels are evened out only partly. That leaves the quiet ones room for what no sample showed,
 # and the rest of the spread evens out the weights that read them.
 _EVENNESS, _LEAST_SHARE = 0.7, 0.02
@@ -42,8 +45,9 @@ def choose_grids(
     logits = {layer.result for layer in layers if layer.is_head and not layer.is_rectified}
     for group in _summed_together(layers):
         members = [measured[tensor] for tensor in group]
+        levels = _LEVELS
         if contract.PLANES in group:
-            spreads = _input_spreads(measured[contract.PLANES])
+            spreads, levels = _input_spreads(measured[contract.PLANES]), _INPUT_LEVELS
         elif logits & set(group):
             spreads = np.ones_like(_shares(members))
         else:
@@ -51,7 +55,7 @@ def choose_grids(
             shares = _shares(members)
             filters = [graph.array(each.node.input[1]) for each in readers]
             spreads = shares**_EVENNESS / input_emphasis(filters, len(shares)) ** (1 - _EVENNESS)
-        grids |= {tensor: _grid(measured[tensor], spreads) for tensor in group}
+        grids |= {tensor: _grid(measured[tensor], spreads, levels) for tensor in group}
     return grids
 
 
@@ -99,7 +103,7 @@ def _shares(group: list[Statistics]) -> Array:
     return shares
 
 
-def _grid(measured: Statistics, spreads: Array) -> Grid:
+def _grid(measured: Statistics, spreads: Array, levels: int) -> Grid:
     least, greatest = (measured.least / spreads).min(), (measured.greatest / spreads).max()
-    scale = max(float(greatest - least), _LEAST_RANGE) / _LEVELS
+    scale = max(float(greatest - least), _LEAST_RANGE) / levels
     return Grid(spreads.astype(np.float32), scale, round(float(-least) / scale))

@@ -128,6 +128,19 @@ def test_quiet_channels_keep_their_precision(groups, pre_activation):
     assert np.abs(ours - truth).mean() < 0.04 * truth.std()
 
 
+def test_full_input_planes_do_not_saturate_on_any_processor():
+    graph, planes = Graph(), np.ones((4, 8, 5, 5), np.float32)
+    stem = graph.node("Conv", graph.input("planes", 8, 5, 5), np.ones((8, 8, 3, 3)), pads=[1] * 4)
+    graph.output("out", graph.node("Flatten", graph.node("Relu", stem)), 200)
+    quantised = quantise(graph.model.SerializeToString(), planes, np.zeros((4, 0), np.float32))
+    model = onnx.load_from_string(quantised)
+    (entry,) = (node for node in model.graph.node if node.op_type == "QuantizeLinear")
+    (scale,) = (each for each in model.graph.initializer if each.name == entry.input[1])
+    assert 2 * round(1 / onnx.numpy_helper.to_array(scale)) * 127 < 2**15
+    (answers,) = create_session(quantised, "cpu").run(None, {"planes": planes})
+    assert answers.max() == pytest.approx(8 * 3 * 3, rel=0.01)
+
+
 def test_rounding_keeps_each_filters_sum():
     weights = np.random.default_rng(0).normal(size=(16, 16, 3, 3))
     integers, scales = round_filters(weights)
