@@ -15,6 +15,9 @@ _MOST_BEFORE_A_NEW_PERIOD = 0.9
 _INCREMENT_USED = 0.8
 # Even where the overhead is larger than the increment, this much of it buys a search.
 _LEAST_INCREMENT_USED = 0.4
+# Most games are decided before the increments to come arrive, so this share of them is planned on
+# early, as far as the clock can advance it and still keep a reserve.
+_BORROWED_SHARE, _RESERVED_INCREMENTS = 1.0, 10
 # In byoyomi every move runs up to the flag, so one hiccup of the machine would lose the game.
 _PERIOD_MARGIN_SHARE, _MOST_PERIOD_MARGIN = 0.1, 0.2
 # The runner-up never gets all the remaining visits.
@@ -67,8 +70,10 @@ def _share_of_clock(limits: Limits, moves: float, whole_game: float, overhead: f
     lag_to_come = max(overhead - limits.increment, 0.0) * (lagging_moves - 1)
     usable = max(time_left - overhead, 0.0)
     spare = max(usable - lag_to_come, 0.0)
-    gained = _INCREMENT_USED * max(limits.increment - overhead, 0.0)
-    optimum = _EAGERNESS * spare / moves + gained
+    gained = max(limits.increment - overhead, 0.0)
+    surplus = max(spare - _RESERVED_INCREMENTS * limits.increment, 0.0)
+    borrowed = _BORROWED_SHARE * min(surplus, gained * (moves - 1))
+    optimum = _EAGERNESS * (spare + borrowed) / moves + _INCREMENT_USED * gained
     maximum = min(_MOST_OVER_OPTIMUM * optimum, most * spare)
     least = min(_LEAST_INCREMENT_USED * limits.increment, most * usable / moves)
     return Budget(0.0, max(min(optimum, maximum), least), max(maximum, least))

@@ -60,6 +60,16 @@ def test_an_increment_is_not_spent_before_it_arrives():
     assert plan(Limits(time_left=0.1, increment=2), 0, 120, OVERHEAD).maximum < 0.05
 
 
+@pytest.mark.parametrize(("time", "increment"), [(10, 0.1), (180, 2), (60, 1), (900, 10)])
+def test_most_of_the_clock_is_spent_while_the_game_is_open_and_a_reserve_stays(time, increment):
+    used_share, left = 0.7, [time]  # most searches stop early
+    for move in range(200):
+        budget = plan(Limits(time_left=left[-1], increment=increment), 2 * move, 140, OVERHEAD)
+        left.append(left[-1] + increment - used_share * budget.optimum)
+    assert 0.2 * time < left[45] < 0.45 * time
+    assert min(left) > 8 * increment
+
+
 def test_an_increment_below_the_overhead_still_buys_a_search():
     assert 0.002 < plan(Limits(time_left=0.5, increment=0.01), 10, 120, OVERHEAD).optimum < 0.01
 
