@@ -16,7 +16,7 @@ _INCREMENT_USED = 0.8
 # Even where the overhead is larger than the increment, this much of it buys a search.
 _LEAST_INCREMENT_USED = 0.4
 # Most games are decided before the increments to come arrive, so this share of them is planned on
-# early, as far as the clock can advance it and still keep a reserve.
+# early, while the clock holds more than so many of them. A period's moves have their time already.
 _BORROWED_SHARE, _RESERVED_INCREMENTS = 1.0, 10
 # In byoyomi every move runs up to the flag, so one hiccup of the machine would lose the game.
 _PERIOD_MARGIN_SHARE, _MOST_PERIOD_MARGIN = 0.1, 0.2
@@ -72,7 +72,8 @@ def _share_of_clock(limits: Limits, moves: float, whole_game: float, overhead: f
     spare = max(usable - lag_to_come, 0.0)
     gained = max(limits.increment - overhead, 0.0)
     surplus = max(spare - _RESERVED_INCREMENTS * limits.increment, 0.0)
-    borrowed = _BORROWED_SHARE * min(surplus, gained * (moves - 1))
+    to_come = 0.0 if limits.moves_to_go else gained * (moves - 1)
+    borrowed = _BORROWED_SHARE * min(surplus, to_come)
     optimum = _EAGERNESS * (spare + borrowed) / moves + _INCREMENT_USED * gained
     maximum = min(_MOST_OVER_OPTIMUM * optimum, most * spare)
     least = min(_LEAST_INCREMENT_USED * limits.increment, most * usable / moves)

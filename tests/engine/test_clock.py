@@ -70,6 +70,11 @@ def test_most_of_the_clock_is_spent_while_the_game_is_open_and_a_reserve_stays(t
     assert min(left) > 8 * increment
 
 
+def test_a_period_with_an_increment_is_shared_nearly_evenly():
+    limits, even_share = Limits(time_left=100, increment=5, moves_to_go=10), (100 + 9 * 5) / 10
+    assert even_share < plan(limits, 60, 140, OVERHEAD).optimum < 1.3 * even_share
+
+
 def test_an_increment_below_the_overhead_still_buys_a_search():
     assert 0.002 < plan(Limits(time_left=0.5, increment=0.01), 10, 120, OVERHEAD).optimum < 0.01
 
