@@ -74,7 +74,11 @@ class Team:
                 member.link.send(_encode((share, progress)))
             losses = self._leader.step(_share(batch, 0, self._size), progress)
             replies = [member.link.receive() for member in self._members]
-        except (EOFError, RuntimeError) as error:
+        except EOFError as error:
+            raise TrainingError(
+                "a learner process has ended: if memory sufficed, try a lower learner.rate"
+            ) from error
+        except RuntimeError as error:
             raise TrainingError(f"a learner process failed: {error}") from error
         self.cpu_seconds_of_last_step = sum(map(float, replies))
         return losses
