@@ -1,4 +1,4 @@
-"""Chooses the 256 values that each tensor can take.
+"""Chooses the values, 256 at most, that each tensor can take.
 
 ONNX Runtime allows one scale for a whole tensor, which starves its quiet channels. So each channel
 is first divided by a spread of its own, which the weights on either side take up for nothing.
@@ -17,7 +17,7 @@ from .weights import input_emphasis
 
 _LEVELS = 255
 # Without VNNI, x86 adds pairs of products in 16 bits. Inputs are often at their greatest side by
-# side, and at this many levels their pairs cannot overflow.
+# side, and with their calibrated range in this many levels no such pair overflows.
 _INPUT_LEVELS = 127
 # Channels are evened out only partly. That leaves the quiet ones room for what no sample showed,
 # and the rest of the spread evens out the weights that read them.
