@@ -2,8 +2,8 @@
 
 import itertools
 
-# From `scripts/benchmarks/levels.py table`. A new chess net needs a new table, which may widen the
-# range but not narrow it: clients have stored their settings.
+# From `scripts/benchmarks/levels.py table`. A chess net that fails `levels.py elo` needs a new
+# table, which may widen the range but not narrow it: clients have stored their settings.
 LEVEL_BY_ELO = (
     (30, 1.0),
     (500, 2.0),
